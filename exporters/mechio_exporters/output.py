@@ -1,0 +1,38 @@
+"""What a writer is given and what it returns. Writers touch no file: `mechio.export` does."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from mechio_solvers.errors import listing
+from mechio_solvers.findings import Finding, note
+from mechio_solvers.model import Mechanism
+
+
+@dataclass(frozen=True)
+class Options:
+    """`stem` starts every file name; `at` holds the drives' positions for a drawing; `max_gap` is a length."""
+
+    stem: str = "mechanism"
+    steps: int = 360
+    at: tuple[float, ...] | None = None
+    max_gap: float | None = None
+
+
+@dataclass
+class Output:
+    """File contents, keyed by what follows the stem in their names, and what the user should know about them."""
+
+    files: dict[str, bytes]
+    findings: list[Finding] = field(default_factory=list)
+
+
+def not_carried(mechanism: Mechanism, kinds: Iterable[str]) -> list[Finding]:
+    """A note for those of "masses", "loads", "springs" and "gravity" that a mechanism has and a format lacks."""
+    present = {
+        "masses": mechanism.masses,
+        "loads": mechanism.loads,
+        "springs": mechanism.springs,
+        "gravity": mechanism.gravity and mechanism.masses,
+    }
+    lost = [kind for kind in kinds if present[kind]]
+    return [note("not-carried", f"this format does not carry the {listing(lost)}")] if lost else []

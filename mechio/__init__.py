@@ -1,0 +1,85 @@
+"""Solve planar mechanisms, carry them to CAD and simulators, and verify what arrives.
+
+The names in `__all__` are the whole public interface. Each is imported on first use, so `import mechio` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from mechio_solvers.errors import (
+        AssemblyError,
+        InputError,
+        MechioError,
+        MissingExtraError,
+        MobilityError,
+        RangeError,
+    )
+    from mechio_solvers.findings import Finding
+    from mechio_solvers.model import Mechanism
+    from mechio_solvers.motion import Motion
+
+    from .checking import verify
+    from .constructors import build, crank_shaper, four_bar, slider_crank
+    from .exporting import export
+    from .loading import load, save
+    from .registry import formats
+    from .solving import solve, solve_all
+    from .summary import info
+    from .tabulating import table
+    from .verification.report import Report
+
+_HOMES = {
+    "mechio_solvers.errors": "AssemblyError InputError MechioError MissingExtraError MobilityError RangeError",
+    "mechio_solvers.findings": "Finding",
+    "mechio_solvers.model": "Mechanism",
+    "mechio_solvers.motion": "Motion",
+    ".checking": "verify",
+    ".constructors": "build crank_shaper four_bar slider_crank",
+    ".exporting": "export",
+    ".loading": "load save",
+    ".registry": "formats",
+    ".solving": "solve solve_all",
+    ".summary": "info",
+    ".tabulating": "table",
+    ".verification.report": "Report",
+}
+__all__ = [
+    "AssemblyError",
+    "Finding",
+    "InputError",
+    "Mechanism",
+    "MechioError",
+    "MissingExtraError",
+    "MobilityError",
+    "Motion",
+    "RangeError",
+    "Report",
+    "build",
+    "crank_shaper",
+    "export",
+    "formats",
+    "four_bar",
+    "info",
+    "load",
+    "save",
+    "slider_crank",
+    "solve",
+    "solve_all",
+    "table",
+    "verify",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = getattr(import_module(module, __name__), name)
+                return globals()[name]
+        raise AttributeError(f"module 'mechio' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,5 @@
+"""`python -m mechio`."""
+
+from .cli import main
+
+main()

@@ -1,0 +1,47 @@
+"""`verify`: is a file the same mechanism?"""
+
+from pathlib import Path
+
+from mechio_solvers.errors import InputError
+from mechio_solvers.model import Mechanism
+
+from . import registry
+from .description.quantities import length_in, quantity
+from .files import PathLike, located
+from .loading import as_mechanism, load
+from .verification.mechanisms import compare
+from .verification.report import Report
+
+
+def verify(
+    mechanism: Mechanism | PathLike,
+    other: Mechanism | PathLike,
+    *,
+    tolerance: float | str | None = None,
+    assume_units: str | None = None,
+) -> Report:
+    """Compare a file, or another mechanism, with this one: topology, dimensions, traced points and assembly branch.
+
+    `tolerance` is a length; the default is 0.01 mm, or a thousandth of the longest link if that is less.
+    """
+    ours = as_mechanism(mechanism)
+    allowed = min(1e-5 / ours.metres, ours.size / 1000) if tolerance is None else positive_length("tolerance", tolerance, ours)
+    if isinstance(other, Mechanism):
+        return compare(ours, other, other.name, allowed)
+    path = Path(other)
+    with located(path):
+        entry = registry.of_file(path)
+        if (module := registry.checker(entry)) is not None:
+            report: Report = module.check(ours, path, allowed)
+            return report
+        if not entry.reads:
+            raise InputError(f"a file of this kind ({entry.name}) has nothing to measure; verify another export")
+        return compare(ours, load(path, assume_units=assume_units), str(path), allowed)
+
+
+def positive_length(name: str, value: float | str, mechanism: Mechanism) -> float:
+    """An option that is a length, in the mechanism's unit."""
+    with located(name):
+        if (length := quantity(value, length_in(mechanism.units))) <= 0:
+            raise InputError('this must be more than zero, like "0.01mm"')
+    return length

@@ -1,0 +1,34 @@
+"""`mechio export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import mechio
+
+from .common import File, Json, Steps, Units, load, split_positions
+from .verify import conclude
+
+
+def run(
+    file: File,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="A folder, or NAME.ext for that one file.")],
+    to: Annotated[str | None, typer.Option(metavar="urdf,dxf", help="Formats; by default all that are installed.")] = None,
+    steps: Steps = 360,
+    at: Annotated[str | None, typer.Option(metavar="POSITION", help="The drive's position in drawings.")] = None,
+    max_gap: Annotated[
+        str | None, typer.Option(metavar="LENGTH", help="Add keyframes until interpolation opens no loop by more.")
+    ] = None,
+    as_json: Json = False,
+    assume_units: Units = None,
+) -> None:
+    """Write other formats, read each file back and verify it."""
+    from ..files import located
+
+    mechanism = load(file, assume_units)
+    with located(file):
+        reports = mechio.export(
+            mechanism, output, to, steps=steps, at=split_positions(at), max_gap=max_gap, name=file.stem, keep=[file]
+        )
+    conclude(reports, as_json)

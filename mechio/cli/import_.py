@@ -1,0 +1,30 @@
+"""`mechio import`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import mechio
+
+from .common import File, Units, load, tell
+
+
+def run(
+    file: File,
+    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.toml", help="Write here instead of printing.")] = None,
+    assume_units: Units = None,
+) -> None:
+    """Turn any readable file into a mechanism file."""
+    from ..description.describe import to_toml
+    from ..files import protect
+
+    mechanism = load(file, assume_units)
+    if not mechanism.drives:
+        tell(["warning: the file names no drive; add a [drive] table before solving"])
+    if output is None:
+        print(to_toml(mechanism), end="")
+        return
+    protect([file], [output])
+    mechio.save(mechanism, output)
+    tell([f"wrote {output}"])

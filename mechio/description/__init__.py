@@ -1,0 +1,1 @@
+"""The mechanism file: TOML to `Mechanism` and back."""

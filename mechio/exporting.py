@@ -1,0 +1,95 @@
+"""`export`: write, read back, verify."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mechio_exporters.naming import file_stem
+from mechio_exporters.output import Options, Output
+from mechio_solvers.errors import InputError, listing
+from mechio_solvers.model import Mechanism
+
+from . import registry
+from .checking import positive_length, verify
+from .files import PathLike, located, protect, write_files
+from .loading import as_mechanism
+from .registry import Format
+from .solving import positions
+from .verification.report import Report
+
+
+def export(
+    mechanism: Mechanism | PathLike,
+    path: PathLike,
+    to: str | Iterable[str] | None = None,
+    *,
+    steps: int = 360,
+    at: Any = None,
+    max_gap: float | str | None = None,
+    name: str | None = None,
+    keep: Iterable[PathLike] = (),
+) -> list[Report]:
+    """Write one file, if `path` has a format's suffix, or else the formats `to` (default: all) into that folder.
+
+    Each file is read back and verified; the reports also say what its format could not carry. `at` is the pose of
+    drawings, `max_gap` bounds the loop gap between keyframes, and `name` starts the file names in a folder. Files in
+    `keep` are never written over.
+    """
+    keep = [*keep, *([] if isinstance(mechanism, Mechanism) else [mechanism])]
+    mechanism, path = as_mechanism(mechanism), Path(path)
+    if isinstance(steps, bool) or not isinstance(steps, int) or steps < 1:
+        raise InputError(f"steps must be a whole number, 1 or more, not {steps!r}")
+    implied = None if path.is_dir() else registry.by_suffix(path)
+    options = Options(
+        stem=path.stem if implied else file_stem(name or mechanism.name),
+        steps=steps,
+        at=None if at is None else _one_position(mechanism, at),
+        max_gap=None if max_gap is None else positive_length("max_gap", max_gap, mechanism),
+    )
+    written: list[tuple[Format, Output, dict[Path, bytes]]] = []
+    for entry in _chosen(to, implied, path):
+        with located(entry.name):
+            output: Output = registry.writer(entry).write(mechanism, options)  # type: ignore[union-attr]
+        files = _one_file(output, path) if implied else {path / f"{options.stem}{end}": data for end, data in output.files.items()}
+        written.append((entry, output, files))
+    contents = {target: data for _, _, files in written for target, data in files.items()}
+    protect(keep, contents)
+    write_files(contents)
+    return [report for entry, output, files in written for report in _reports(mechanism, entry, output, list(files))]
+
+
+def _one_position(mechanism: Mechanism, at: Any) -> tuple[float, ...]:
+    rows = positions(mechanism, at)
+    if len(rows) != 1:
+        raise InputError("a drawing shows one pose; give one position")
+    return tuple(rows[0].tolist())
+
+
+def _chosen(to: str | Iterable[str] | None, implied: Format | None, path: Path) -> list[Format]:
+    if implied and not implied.writes:
+        raise InputError(f"{path}: export does not write this kind of file; `mechio import` writes mechanism files")
+    if implied is None and path.suffix[1:].isalpha() and not path.exists():
+        raise InputError(f"{path}: no format has the suffix {path.suffix!r}; see `mechio formats`, or name a folder")
+    if to is None:
+        return [implied] if implied else [entry for entry in registry.formats() if entry.writes and entry.installed]
+    entries = list(dict.fromkeys(map(registry.by_name, to.split(",") if isinstance(to, str) else to)))
+    if implied and (len(entries) != 1 or not any(end.endswith(path.suffix.casefold()) for end in entries[0].suffixes)):
+        raise InputError(f"{path}: this one file cannot hold {listing(entry.name for entry in entries)}; name a folder")
+    return entries
+
+
+def _one_file(output: Output, path: Path) -> dict[Path, bytes]:
+    """The file of a format's several that the name asks for."""
+    name = path.name.casefold()
+    ends = [end for end in output.files if name.endswith(end)] or [e for e in output.files if e.endswith(path.suffix.casefold())]
+    return {path: output.files[max(ends, key=len) if name.endswith(ends[0]) else ends[0]]}
+
+
+def _reports(mechanism: Mechanism, entry: Format, output: Output, files: list[Path]) -> list[Report]:
+    """A report for each file that can be measured. The writer's findings go with the first."""
+    measured = [file for file in files if (kind := registry.by_suffix(file)) and kind.verifies]
+    reports = [verify(mechanism, file) for file in measured] or [Report(str(files[0]), (), ())]
+    known = {finding.code for finding in reports[0].findings}
+    reports[0] = replace(reports[0], findings=(*reports[0].findings, *(f for f in output.findings if f.code not in known)))
+    return reports

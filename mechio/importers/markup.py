@@ -1,0 +1,77 @@
+"""Reading XML safely and however it was saved. Entities are never expanded or fetched."""
+
+import re
+from math import isfinite
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+from lxml import etree
+
+from mechio_solvers.arrays import Floats
+from mechio_solvers.errors import InputError
+
+from ..files import MAX_BYTES, decode, read_bytes
+
+Element: TypeAlias = etree._Element
+
+
+def xml_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """The file's text, without its XML declaration, whose encoding editors often leave stale."""
+    data = read_bytes(path, limit)
+    declared = re.search(rb"<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w-]+)", data[:400])
+    return re.sub(r"<\?xml\s[^>]{0,200}>", "", decode(data, declared[1].decode() if declared else None), count=1)
+
+
+def parse(text: str, root_tag: str) -> Element:
+    """The root element, which must be `root_tag`. Name spaces are dropped: `drake:x` and `x` both read as `x`."""
+    if re.search(r"<!ENTITY", re.sub(r"<!--.*?(?:-->|\Z)", "", text, flags=re.DOTALL)):
+        raise InputError("the file defines XML entities, which are never expanded; write their values out")
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True, recover=True)
+    try:
+        root = etree.fromstring(text.encode("utf-8", "replace"), parser)
+    except etree.XMLSyntaxError:
+        root = None
+    faults = [e for e in parser.error_log if e.level_name != "WARNING" and not e.type_name.startswith("NS_")]  # type: ignore[attr-defined]
+    if faults or root is None:
+        cause = f"line {faults[0].line}: {faults[0].message.strip()}" if faults else "no element was found"
+        raise InputError(f"not well-formed XML, {cause}; check that the file is whole and of the right kind")
+    for element in root.iter(etree.Element):
+        element.tag = re.split("[}:]", element.tag)[-1] or "unnamed"
+    if root.tag.casefold() != root_tag.casefold():
+        raise InputError(f"its root is <{root.tag}>, not <{root_tag}>; check that it is the right file")
+    return root
+
+
+def fault(element: Element, message: str) -> InputError:
+    """An error that gives the element's line."""
+    return InputError(f"line {element.sourceline}: <{element.tag}> {message}")
+
+
+def child(element: Element, tag: str) -> Element:
+    """A child that must be there."""
+    if (found := element.find(tag)) is None:
+        raise fault(element, f"has no <{tag}>; add it")
+    return found
+
+
+def attribute(element: Element, key: str) -> str:
+    """An attribute that must be there."""
+    if not (value := element.get(key)):
+        raise fault(element, f"has no {key}; add it")
+    return value
+
+
+def numbers(element: Element | None, key: str | None, default: tuple[float, ...], *, exact: bool = True) -> Floats:
+    """The numbers in an attribute, or with `key` None in the text; as many as `default` has, if `exact`."""
+    text = None if element is None else element.text if key is None else element.get(key)
+    if element is None or text is None or not text.strip():
+        return np.array(default, float)
+    try:
+        values = [float(word) for word in text.split()]
+    except ValueError:
+        values = []
+    if not values or (exact and len(values) != len(default)) or not all(isfinite(v) and abs(v) < 1e12 for v in values):
+        cure = "run xacro on the file first" if "$" in text else "correct it"
+        raise fault(element, f"needs {len(default)} finite number{'s' * (len(default) > 1)} in {key or 'its text'}, not {text.strip()[:60]!r}; {cure}")
+    return np.array(values)

@@ -1,0 +1,195 @@
+"""From bodies and joints in space to a planar mechanism."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+from mechio_solvers.arrays import Floats, cross, dot, unit
+from mechio_solvers.errors import InputError, unknown
+from mechio_solvers.model import METRES, Drive, Mass, Mechanism, Slider
+
+from .draft import Draft, fresh, with_labelled_drives
+from .plane import plane_of
+from .spatial import Joint, JointKind, Model
+
+
+def flatten(model: Model) -> Mechanism:
+    """The mechanism, with the drives that the file labels or else marks as motors."""
+    flat = Flattening(model)
+    if model.drive_labels is not None:
+        return with_labelled_drives(flat.draft.build(), model.drive_labels, flat.names)
+    flat.draft.drives = [drive for joint in model.joints if joint.driven and (drive := flat.drive(joint))]
+    return flat.draft.build()
+
+
+@dataclass(eq=False)
+class _Pin:
+    """Hinges that share a place on some link. `at` is the pin's place on each link."""
+
+    joints: list[Joint]
+    at: dict[str, complex]
+
+
+class Flattening:
+    """Builds `draft`. `link_of` gives each body's link, and `names` each joint's pin or slider."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.plane = model, plane_of(model.joints)
+        self.scale = model.metres / METRES[model.units]
+        self.link_of = _welded(model)
+        self.names: dict[str, str] = {}
+        self.draft = Draft(model.name, model.units, model.ground, findings=list(model.findings))
+        self.links = self.draft.links = {link: {} for link in dict.fromkeys(self.link_of.values())}
+        self.joints = [j for j in model.joints if self.link_of[j.bodies[0]] != self.link_of[j.bodies[1]]]
+        places = [self.flat(at) for j in model.joints for at in j.at] + [self.flat(p) for b in model.bodies.values() for p in b.markers.values()]
+        self.size = max((abs(at - places[0]) for at in places), default=0.0) or 1.0
+        self.near = 1e-7 * self.size
+        self.ours = model.drive_labels is not None
+        self._add_markers(self._add_pins())
+        for joint in self.joints:
+            if joint.kind is not JointKind.PIN:
+                self._add_slider(joint)
+        self._finish_links()
+        if self.ours:
+            self._drop_helpers()
+        self._add_masses()
+        if model.gravity is not None:
+            self.draft.gravity = self.plane(model.gravity)
+
+    def flat(self, place: Floats) -> complex:
+        """A place in the plane and in the mechanism's unit."""
+        return self.plane(place) * self.scale
+
+    def drive(self, joint: Joint) -> Drive | None:
+        """The drive that moves a joint, with no law yet; None if the joint is locked inside one link."""
+        first, second = (self.link_of[body] for body in joint.bodies)
+        if first == second:
+            return None
+        if joint.kind is not JointKind.PIN:
+            return Drive(slider=self.names[joint.name])
+        base, link = (second, first) if second == self.model.ground else (first, second)
+        return Drive(link, None if base == self.model.ground else base)
+
+    def _taken(self) -> set[str]:
+        return {point for points in self.links.values() for point in points}
+
+    def _markers(self, link: str) -> dict[str, complex]:
+        bodies = (body for name, body in self.model.bodies.items() if self.link_of[name] == link)
+        return {name: self.flat(at) for body in bodies for name, at in body.markers.items()}
+
+    def _add_pins(self) -> list[tuple[str, float]]:
+        """Returns each disagreement between two statements of one pin."""
+        pins: list[_Pin] = []
+        misfits = []
+        for joint in (joint for joint in self.joints if joint.kind is JointKind.PIN):
+            pin = _Pin([joint], {self.link_of[b]: self.flat(at) for b, at in zip(joint.bodies, joint.at, strict=True)})
+            for other in pins.copy():
+                gaps = {link: abs(at - other.at[link]) for link, at in pin.at.items() if link in other.at}
+                same = self.ours and _stem(joint.name) in map(_stem, (j.name for j in other.joints)) and "_weld" not in joint.name
+                if gaps and (same or min(gaps.values()) < self.near or (len(gaps) > 1 and max(gaps.values()) < 0.01 * self.size)):
+                    misfits += [(f"pin {_stem(joint.name)} is stated twice on {link}, differently", gap) for link, gap in gaps.items()]
+                    pins.remove(other)
+                    pin = _Pin(other.joints + pin.joints, pin.at | other.at)
+            pins.append(pin)
+        for pin in pins:
+            stated = next((joint.name for joint in pin.joints if joint.name), "")
+            marked = [name for link, at in pin.at.items() for name, p in self._markers(link).items() if abs(p - at) < self.near]
+            name = fresh((_stem(stated) if self.ours else stated) or next(iter(marked), "loop"), self._taken())
+            for link, at in pin.at.items():
+                self.links[link][name] = at
+            self.names |= {joint.name: name for joint in pin.joints}
+        return misfits
+
+    def _add_markers(self, misfits: list[tuple[str, float]]) -> None:
+        pins = self._taken()
+        for link, points in self.links.items():
+            for name, at in self._markers(link).items():
+                if name in points and (self.ours or abs(at - points[name]) < self.near):
+                    others = ", ".join(f"{other}-{name}" for other in points if other != name and other in pins)
+                    misfits.append((f"on {link}, the frame {name} misses its joint, which changes {others},", abs(at - points[name])))
+                else:
+                    points[fresh(name, self._taken())] = at
+        for what, gap in misfits:
+            self.draft.misfit("contradiction", what, gap)
+
+    def _on_line(self, link: str, origin: complex, direction: complex) -> list[str]:
+        return [name for name, at in self.links[link].items() if abs(cross(direction, at - origin)) < self.near]
+
+    def _add_slider(self, joint: Joint) -> None:
+        """The guide is the body that has points along the line; where there are none, they are made."""
+        assert joint.axis is not None
+        name = fresh(_stem(joint.name) if self.ours else joint.name, [slider.name for slider in self.draft.sliders])
+        (guide, rider), (origin, at) = (self.link_of[body] for body in joint.bodies), map(self.flat, joint.at)
+        direction = unit(self.plane(joint.axis))
+        line = self._line(guide, origin, direction)
+        if joint.kind is JointKind.SLIDE and (rider == self.model.ground or (not line and self.ours and self._line(rider, at, -direction))):
+            guide, rider, origin, at, direction = rider, guide, at, origin, -direction
+            line = self._line(guide, origin, direction)
+        if not line:
+            line = fresh(f"{name}.start", self._taken()), fresh(f"{name}.end", self._taken())
+            self.links[guide] |= {line[0]: origin, line[1]: origin + direction * self.size / 2}
+        riding = self._on_line(rider, at, direction) if joint.kind is JointKind.SLIDE else list(self.links[rider])
+        point = min((p for p in riding if p not in self.links[guide]), key=lambda p: abs(self.links[rider][p] - at), default=None)
+        if point is None or (joint.kind is JointKind.SLOT and abs(self.links[rider][point] - at) > self.near):
+            point = fresh(f"{name}.point", self._taken())
+            self.links[rider][point] = at
+        self.draft.sliders.append(Slider(name, point, guide, line, rider if joint.kind is JointKind.SLIDE else None))
+        self.names[joint.name] = name
+
+    def _line(self, link: str, origin: complex, direction: complex) -> tuple[str, str] | None:
+        """Two points of a link in order along a line, by preference ones that are no pins."""
+        points, pins = self.links[link], set(self.names.values())
+        pairs = [(a, b) for a, b in permutations(self._on_line(link, origin, direction), 2) if dot(direction, points[b] - points[a]) > 1e3 * self.near]
+        return min(pairs, key=lambda pair: len(pins.intersection(pair)), default=None)
+
+    def _finish_links(self) -> None:
+        """Give every link a point. In our own files, put first the two points that lie along its x axis."""
+        for link, points in self.links.items():
+            frame = self.model.bodies[link].frame
+            if not points:
+                points[fresh(f"{link}.origin", self._taken())] = self.flat(frame[:3, 3])
+            if self.ours and link != self.model.ground:
+                self.draft.axes[link] = axis = unit(self.plane(frame[:3, 0]))
+                along = (pair for pair in permutations(points, 2) if abs(unit(points[pair[1]] - points[pair[0]] or -axis) - axis) < 1e-9)
+                self.links[link] = {point: points[point] for point in (*next(along, ()), *points)}
+
+    def _drop_helpers(self) -> None:
+        """Undo the bodies that our writers add: a carriage is a pin in a slot, cylinder and rod are an actuator."""
+        for slider in self.draft.sliders.copy():
+            helpers = [k for k in (slider.guide, slider.link) if k and re.fullmatch(r"(.+_carriage|actuator_(cylinder|rod))(_\d+)?", k)]
+            if len(helpers) == 2:
+                self.draft.sliders.remove(slider)
+            elif helpers == [slider.link] and list(self.links[helpers[0]]) == [slider.point]:
+                self.draft.sliders[self.draft.sliders.index(slider)] = replace(slider, link=None)
+            else:
+                continue
+            for helper in helpers:
+                del self.links[helper]
+
+    def _add_masses(self) -> None:
+        normal = self.plane.normal
+        for name, body in self.model.bodies.items():
+            link, centre, moment = self.link_of[name], self.flat(body.centre), float(normal @ body.inertia @ normal)
+            if link in self.links and link != self.model.ground and body.mass > 0 and (name == link or not self.ours):
+                at = next((point for point, at in self.links[link].items() if abs(at - centre) < self.near / 100), centre)
+                self.draft.masses.append(Mass(link, at, body.mass, max(moment, 0.0)))
+
+
+def _stem(name: str) -> str:
+    """The pin or slider that one of our joints is named for."""
+    return re.sub(r"_(joint|loop)(_\d+)?$", "", name)
+
+
+def _welded(model: Model) -> dict[str, str]:
+    """Each body's link: bodies on fixed joints belong to the ground, or else to the parent among them."""
+    order = {name: index for index, name in enumerate(dict.fromkeys([model.ground, *model.bodies]))}
+    link_of = {name: name for name in order}
+    for joint in model.joints:
+        for body in joint.bodies:
+            if body not in model.bodies:
+                raise InputError(f"joint {joint.name!r}: {unknown('body', body, model.bodies)}")
+        if joint.kind is JointKind.FIXED:
+            kept, *merged = dict.fromkeys(link_of[body] for body in joint.bodies)
+            kept, merged = (merged[0], [kept]) if merged and order[merged[0]] == 0 else (kept, merged)
+            link_of = {body: kept if link in merged else link for body, link in link_of.items()}
+    return link_of

@@ -1,0 +1,40 @@
+"""Loading any readable file as a mechanism, and saving one."""
+
+from pathlib import Path
+
+from mechio_solvers.errors import InputError
+from mechio_solvers.model import Mechanism
+
+from . import registry
+from .description import parse
+from .description.quantities import length_unit
+from .files import PathLike, located, write_files
+from .importers.options import ReadOptions
+
+
+def load(path: PathLike, *, assume_units: str | None = None) -> Mechanism:
+    """The mechanism in a file of any format that mechio reads. `assume_units` overrides a foreign file's length unit."""
+    path = Path(path)
+    options = ReadOptions(None if assume_units is None else length_unit(assume_units))
+    with located(path):
+        entry = registry.of_file(path)
+        if entry.name == "toml":
+            return parse.read(path)
+        if (module := registry.reader(entry)) is None:
+            raise InputError(f"a file of this kind ({entry.name}) holds no mechanism; name the mechanism file")
+        mechanism: Mechanism = module.read(path, options)
+        return mechanism
+
+
+def save(mechanism: Mechanism, path: PathLike) -> None:
+    """Write a mechanism file (TOML) that loads as the same mechanism."""
+    from .description.describe import to_toml
+
+    if Path(path).suffix.casefold() != ".toml":
+        raise InputError(f"{path}: a mechanism file's name ends in .toml; for other formats use export")
+    write_files({Path(path): to_toml(mechanism).encode("utf-8", "replace")})
+
+
+def as_mechanism(source: Mechanism | PathLike) -> Mechanism:
+    """The mechanism itself, or the one in a file."""
+    return source if isinstance(source, Mechanism) else load(source)

@@ -1,0 +1,20 @@
+"""The motion table."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mechio_exporters.table import motion_columns
+from mechio_solvers.arrays import Floats
+from mechio_solvers.motion import Motion
+
+
+def table(motion: Motion | Sequence[Motion]) -> dict[str, Floats]:
+    """The columns that `mechio solve` prints, by names such as "K.x [mm]"; `pandas.DataFrame` takes them as they are.
+
+    Several motions, as from `solve_all`, follow one another, numbered from 1 in a last column "branch".
+    """
+    if isinstance(motion, Motion):
+        return motion_columns(motion)
+    parts = [table(part) | {"branch": np.full(len(part), float(number))} for number, part in enumerate(motion, 1)]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -1,0 +1,70 @@
+"""The result of a verification."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mechio_solvers.findings import Finding, Severity
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """One measurement of the mechanism, and the same one in the file."""
+
+    name: str
+    expected: float
+    found: float
+    tolerance: float
+    unit: str
+
+    @property
+    def difference(self) -> float:
+        """Found less expected."""
+        return self.found - self.expected
+
+    @property
+    def ok(self) -> bool:
+        """Whether the difference is within the tolerance."""
+        return bool(abs(self.difference) <= self.tolerance)
+
+
+def aligned(rows: list[tuple[str, ...]], left: int = 1) -> list[str]:
+    """Rows as lines of columns; the first `left` columns and the last are flush left, the others flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.ljust if i < left or i == len(widths) - 1 else str.rjust for i in range(len(widths))]
+    return ["  " + "  ".join(pad(cell, w) for pad, cell, w in zip(pads, row, widths, strict=True)).rstrip() for row in rows]
+
+
+@dataclass(frozen=True)
+class Report:
+    """What was compared with `file`, and how it came out. Print it to read it."""
+
+    file: str
+    dimensions: tuple[Dimension, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def ok(self) -> bool:
+        """True when every dimension is within its tolerance and no finding is an error."""
+        return all(d.ok for d in self.dimensions) and all(f.severity is not Severity.ERROR for f in self.findings)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The report as plain data, for JSON."""
+        keys = ("name", "expected", "found", "difference", "tolerance", "unit", "ok")
+        return {
+            "file": self.file,
+            "ok": self.ok,
+            "dimensions": [{key: getattr(dimension, key) for key in keys} for dimension in self.dimensions],
+            "findings": [finding.as_dict() for finding in self.findings],
+        }
+
+    def __str__(self) -> str:
+        lines = [f"{self.file}: {'verified' if self.ok else 'DIFFERS'}"]
+        if self.dimensions and not any(finding.code in ("unit-slip", "scale") for finding in self.findings):
+            lines += aligned([("dimension", "expected", "found", "difference", ""), *map(_row, self.dimensions)])
+        return "\n".join(lines + [f"  {finding}" for finding in self.findings])
+
+
+def _row(dimension: Dimension) -> tuple[str, ...]:
+    digits = min(max(4, 2 - int(f"{dimension.tolerance:e}".split("e")[1])), 12)
+    values = (f"{round(v, digits) + 0.0:.{digits}f}" for v in (dimension.expected, dimension.found, dimension.difference))
+    return f"{dimension.name} [{dimension.unit}]", *values, "ok" if dimension.ok else "DIFFERS"

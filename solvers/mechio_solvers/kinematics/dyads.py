@@ -1,0 +1,202 @@
+"""Two-link groups in closed form.
+
+Four of the five kinds put a point where two loci cross: RRR (two circles), RRP (circle and line), PRP and RPP (two
+lines). RPR turns a guide until its slot meets a point.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..arrays import Complexes, Value, cross, dot, triangle_slack
+from .steps import Inputs, Step
+from .vector import Vector
+
+
+@dataclass
+class Circle:
+    """The locus of the free end of `body`, or of an actuator whose length is a `drive`."""
+
+    centre: Vector
+    length: Value = 0.0
+    body: int | None = None
+    drive: int | None = None
+
+    def radius(self, inputs: Inputs) -> Value:
+        """The radius in each pose."""
+        return self.length if self.drive is None else inputs[self.drive][0]
+
+    def normal(self, state: Complexes, point: Value) -> Value:
+        """The direction in which the locus holds the point."""
+        return point - self.centre(state)
+
+    def speed(self, state: Complexes, inputs: Inputs, normal: Value, point: Value) -> Value:
+        """normal · velocity of a point that stays on the locus."""
+        along = dot(normal, self.centre(state, 1))
+        return along if self.drive is None else along + inputs[self.drive][0] * inputs[self.drive][1]
+
+    def acceleration(self, state: Complexes, inputs: Inputs, normal: Value, point: Value, velocity: Value) -> Value:
+        """normal · acceleration of a point that stays on the locus."""
+        relative = velocity - self.centre(state, 1)
+        along = dot(normal, self.centre(state, 2)) - dot(relative, relative)
+        if self.drive is None:
+            return along
+        length, speed, acceleration = inputs[self.drive]
+        return along + speed * speed + length * acceleration
+
+
+@dataclass
+class Line:
+    """The locus that a slider gives; `direction` has length one."""
+
+    origin: Vector
+    direction: Vector
+    body: int
+
+    def normal(self, state: Complexes, point: Value) -> Value:
+        """The direction in which the locus holds the point."""
+        return 1j * self.direction(state)
+
+    def speed(self, state: Complexes, inputs: Inputs, normal: Value, point: Value) -> Value:
+        """normal · velocity of a point that stays on the locus."""
+        return dot(normal, self.origin(state, 1)) - cross(self.direction(state, 1), point - self.origin(state))
+
+    def acceleration(self, state: Complexes, inputs: Inputs, normal: Value, point: Value, velocity: Value) -> Value:
+        """normal · acceleration of a point that stays on the locus."""
+        coriolis = 2 * cross(self.direction(state, 1), velocity - self.origin(state, 1))
+        turning = cross(self.direction(state, 2), point - self.origin(state))
+        return dot(normal, self.origin(state, 2)) - coriolis - turning
+
+
+@dataclass
+class Dyad(Step):
+    """A step with two assemblies, +1 and -1, named for its inner `joint`."""
+
+    slot: int
+    joint: str
+    bodies: tuple[int, ...]
+    size: float
+    folds: ClassVar[bool] = True
+    """Whether the two assemblies meet at a limit position, so that the motion can pass from one to the other."""
+
+    @abstractmethod
+    def slack(self, state: Complexes, inputs: Inputs, side: Value) -> Value:
+        """How far the dyad is from not closing, as a share of the size: zero at limits and change points."""
+
+    @abstractmethod
+    def transmission(self, state: Complexes) -> tuple[Value, Value]:
+        """Two vectors that enclose the transmission angle."""
+
+
+@dataclass
+class Crossing(Dyad):
+    """A point on two loci."""
+
+    first: Circle | Line
+    second: Circle | Line
+
+    def move(self, state: Complexes, inputs: Inputs) -> None:
+        point, first, second = state[0, self.slot], self.first, self.second
+        a, b = first.normal(state, point), second.normal(state, point)
+        scale = 1j / cross(a, b)
+        velocity = (second.speed(state, inputs, b, point) * a - first.speed(state, inputs, a, point) * b) * scale
+        along_a = first.acceleration(state, inputs, a, point, velocity)
+        along_b = second.acceleration(state, inputs, b, point, velocity)
+        state[1, self.slot] = velocity
+        state[2, self.slot] = (along_b * a - along_a * b) * scale
+
+    def side(self, sketch: Complexes) -> Value:
+        return np.where(cross(*self.transmission(sketch)) < 0, -1.0, 1.0)
+
+    def transmission(self, state: Complexes) -> tuple[Value, Value]:
+        point = state[0, self.slot]
+        return self.first.normal(state, point), self.second.normal(state, point)
+
+
+@dataclass
+class TwoCircles(Crossing):
+    """RRR. Side +1 is left of the line from the first centre to the second."""
+
+    first: Circle
+    second: Circle
+
+    def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
+        centre, a, b = self.first.centre(state), self.first.radius(inputs), self.second.radius(inputs)
+        span = self.second.centre(state) - centre
+        inverse = 1 / np.asarray(dot(span, span))
+        along = (a * a - b * b) / 2 * inverse + 0.5
+        across = np.sqrt(np.maximum(a * a * inverse - along * along, 0.0))
+        state[0, self.slot] = centre + span * (along + 1j * side * across)
+
+    def slack(self, state: Complexes, inputs: Inputs, side: Value) -> Value:
+        span = abs(self.second.centre(state) - self.first.centre(state))
+        return triangle_slack(span, self.first.radius(inputs), self.second.radius(inputs)) / self.size
+
+
+@dataclass
+class CircleAndLine(Crossing):
+    """RRP. Side +1 is ahead of the centre along the line."""
+
+    first: Circle
+    second: Line
+
+    def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
+        centre, direction = self.first.centre(state), self.second.direction(state)
+        offset = cross(direction, self.second.origin(state) - centre)
+        along = np.sqrt(np.maximum(self.first.radius(inputs) ** 2 - offset * offset, 0.0))
+        state[0, self.slot] = centre + direction * (side * along + 1j * offset)
+
+    def slack(self, state: Complexes, inputs: Inputs, side: Value) -> Value:
+        offset = cross(self.second.direction(state), self.second.origin(state) - self.first.centre(state))
+        return (self.first.radius(inputs) - abs(offset)) / self.size
+
+
+@dataclass
+class TwoLines(Crossing):
+    """PRP and RPP. There is one answer; it runs off to infinity where the lines become parallel."""
+
+    first: Line
+    second: Line
+    folds: ClassVar[bool] = False
+
+    def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
+        origin, a, b = self.first.origin(state), self.first.direction(state), self.second.direction(state)
+        state[0, self.slot] = origin + a * np.divide(cross(self.second.origin(state) - origin, b), cross(a, b))
+
+    def slack(self, state: Complexes, inputs: Inputs, side: Value) -> Value:
+        return side * cross(self.first.direction(state), self.second.direction(state))
+
+
+@dataclass
+class Swing(Dyad):
+    """RPR: the rotation of a guide whose slot, along `direction` in its frame, has `span` end `offset` to its left."""
+
+    span: Vector
+    offset: Value
+    direction: Value
+
+    def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
+        span = self.span(state)
+        along = side * np.sqrt(np.maximum(dot(span, span) - self.offset**2, 0.0))
+        state[0, self.slot] = span / ((along + 1j * self.offset) * self.direction)
+
+    def move(self, state: Complexes, inputs: Inputs) -> None:
+        rotation = state[0, self.slot]
+        back = (rotation * self.direction).conjugate()
+        along, rate = (self.span(state) * back).real, self.span(state, 1) * back
+        omega = rate.imag / along
+        sliding = rate.real + omega * self.offset
+        alpha = ((self.span(state, 2) * back).imag - 2 * omega * sliding + omega * omega * self.offset) / along
+        state[1, self.slot] = 1j * omega * rotation
+        state[2, self.slot] = (1j * alpha - omega * omega) * rotation
+
+    def side(self, sketch: Complexes) -> Value:
+        return np.where(dot(sketch[0, self.slot] * self.direction, self.span(sketch)) < 0, -1.0, 1.0)
+
+    def slack(self, state: Complexes, inputs: Inputs, side: Value) -> Value:
+        return (abs(self.span(state)) - abs(self.offset)) / self.size
+
+    def transmission(self, state: Complexes) -> tuple[Value, Value]:
+        return self.span(state), 1j * state[0, self.slot] * self.direction * np.where(self.offset < 0, -1, 1)

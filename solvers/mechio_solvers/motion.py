@@ -1,0 +1,174 @@
+"""The result of solving: arrays over the poses, in the mechanism's length unit, radians and seconds."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from .arrays import TURN, Complexes, Floats, Value, as_xy, dot, wrap
+from .errors import unknown
+from .findings import Finding
+from .kinematics.plan import Plan
+from .kinematics.steps import Inputs
+from .model import Mechanism
+
+T = TypeVar("T")
+
+
+class PointMotion(NamedTuple):
+    """A point's motion; each array is (poses, 2)."""
+
+    position: Floats
+    velocity: Floats
+    acceleration: Floats
+
+
+class LinkMotion(NamedTuple):
+    """A link's angle, continuous and in radians, with its rates."""
+
+    angle: Floats
+    omega: Floats
+    alpha: Floats
+
+
+class SliderMotion(NamedTuple):
+    """A slider's travel from the first point of its line, with its rates."""
+
+    travel: Floats
+    speed: Floats
+    acceleration: Floats
+
+
+class DriveMotion(NamedTuple):
+    """A drive's angle in radians or its length, with its rates."""
+
+    position: Floats
+    speed: Floats
+    acceleration: Floats
+
+
+class _OnDemand(Mapping[str, T], Generic[T]):
+    """Results by name, each worked out when first asked for."""
+
+    def __init__(self, kind: str, names: Collection[str], make: Callable[[str], T]) -> None:
+        self._kind, self._names, self._make = kind, names, make
+        self._made: dict[str, T] = {}
+
+    def __getitem__(self, name: str) -> T:
+        if name not in self._made:
+            if name not in self._names:
+                raise KeyError(unknown(self._kind, str(name), self._names))
+            self._made[name] = self._make(name)
+        return self._made[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"<motion of the {self._kind}s {', '.join(self._names)}>"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The solver's own record of some poses. `rough_angles(body)` is close enough to count a body's turns."""
+
+    plan: Plan
+    state: Complexes
+    inputs: Callable[[], Inputs]
+    rough_angles: Callable[[int], Floats]
+
+    def point(self, name: str, order: int = 0) -> Complexes:
+        """A point's position (order 0), velocity (1) or acceleration (2), as complex numbers."""
+        return self._filled(self.plan.points[name](self.state, order))
+
+    def rotation(self, link: str, order: int = 0) -> Complexes:
+        """A link's x axis as a complex number of length one, or its rate."""
+        chain = self.plan.chain
+        body = chain.body_of[link]
+        return self._filled(self.plan.placements[body][1](self.state, order) * chain.bodies[body].turns[link])
+
+    def carried(self, link: str, at: complex, order: int = 0) -> Complexes:
+        """The motion of any place given in a link's frame."""
+        anchor, anchor_at = next(iter(self.plan.chain.mechanism.link(link).points.items()))
+        return self.point(anchor, order) + self.rotation(link, order) * (at - anchor_at)
+
+    def _filled(self, value: Value) -> Complexes:
+        shape = self.state.shape[2:]
+        return value if np.shape(value) == shape else np.broadcast_to(np.asarray(value, complex), shape)
+
+
+class Motion:
+    """Solved poses. `points`, `links` and `sliders` are indexed by name, `drives` by position in the file.
+
+    `time` is in seconds. For poses solved at given positions there is no time, and it holds zeros.
+    """
+
+    def __init__(
+        self, mechanism: Mechanism, time: Floats, solution: Solution, findings: tuple[Finding, ...] = ()
+    ) -> None:
+        self.mechanism, self.time, self.findings = mechanism, time, findings
+        self._solution = solution
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __repr__(self) -> str:
+        return f"<Motion of {self.mechanism.name!r}: {len(self)} poses>"
+
+    @cached_property
+    def points(self) -> Mapping[str, PointMotion]:
+        """Every point, fixed ones too."""
+        solution = self._solution
+
+        def make(name: str) -> PointMotion:
+            return PointMotion(*(as_xy(solution.point(name, order)) for order in range(3)))
+
+        return _OnDemand("point", self.mechanism.owners, make)
+
+    @cached_property
+    def links(self) -> Mapping[str, LinkMotion]:
+        """Every link. The ground's angle is zero."""
+        return _OnDemand("link", [link.name for link in self.mechanism.links], self._link)
+
+    @cached_property
+    def sliders(self) -> Mapping[str, SliderMotion]:
+        """Every slide and pin in a slot."""
+        return _OnDemand("slider", [slider.name for slider in self.mechanism.sliders], self._slider)
+
+    @cached_property
+    def drives(self) -> tuple[DriveMotion, ...]:
+        """Every input."""
+        return tuple(DriveMotion(*(np.zeros(len(self)) + rate for rate in rates)) for rates in self._solution.inputs())
+
+    def _link(self, name: str) -> LinkMotion:
+        for index, drive in enumerate(self.mechanism.drives):
+            if drive.link == name and drive.relative_to is None:
+                return LinkMotion(*self.drives[index])
+        rotation, rate, bend = (self._solution.rotation(name, order) for order in range(3))
+        angle = np.angle(rotation)
+        rough = self._solution.rough_angles(self._solution.plan.chain.body_of[name])
+        angle[0] = wrap(angle[0] - 1e-12) + 1e-12 if abs(angle[0]) > 3.14 else angle[0]
+        angle += TURN * np.round((rough - rough[0] + angle[0] - angle) / TURN)
+        return LinkMotion(angle, (rate / rotation).imag, (bend / rotation).imag)
+
+    def _slider(self, name: str) -> SliderMotion:
+        slider, point = self.mechanism.slider(name), self._solution.point
+        start, end = slider.line
+        guide = self.mechanism.link(slider.guide).points
+        along = [(point(end, order) - point(start, order)) / abs(guide[end] - guide[start]) for order in range(3)]
+        arm = [point(slider.point, order) - point(start, order) for order in range(3)]
+        return SliderMotion(
+            dot(along[0], arm[0]),
+            dot(along[0], arm[1]) + dot(along[1], arm[0]),
+            dot(along[0], arm[2]) + 2 * dot(along[1], arm[1]) + dot(along[2], arm[0]),
+        )
+
+
+def solution_of(motion: Motion) -> Solution:
+    """The solver's record behind a motion, for mechio's own use."""
+    return motion._solution  # noqa: SLF001
