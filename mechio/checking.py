@@ -25,7 +25,11 @@ def verify(
     `tolerance` is a length; the default is 0.01 mm, or a thousandth of the longest link if that is less.
     """
     ours = as_mechanism(mechanism)
-    allowed = min(1e-5 / ours.metres, ours.size / 1000) if tolerance is None else positive_length("tolerance", tolerance, ours)
+    allowed = (
+        min(1e-5 / ours.metres, ours.size / 1000)
+        if tolerance is None
+        else positive_length("tolerance", tolerance, ours)
+    )
     if isinstance(other, Mechanism):
         return compare(ours, other, other.name, allowed)
     path = Path(other)

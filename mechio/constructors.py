@@ -13,7 +13,7 @@ Quantity: TypeAlias = float | str
 
 
 def build(**description: Any) -> Mechanism:
-    """Any mechanism, from the tables of a mechanism file: `points`, `links`, `lengths`, `sliders`, `drive` and so on."""
+    """Any mechanism, from a mechanism file's tables: `points`, `links`, `lengths`, `sliders`, `drive` and so on."""
     return from_description(description)
 
 

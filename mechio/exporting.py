@@ -51,7 +51,11 @@ def export(
     for entry in _chosen(to, implied, path):
         with located(entry.name):
             output: Output = registry.writer(entry).write(mechanism, options)  # type: ignore[union-attr]
-        files = _one_file(output, path) if implied else {path / f"{options.stem}{end}": data for end, data in output.files.items()}
+        files = (
+            _one_file(output, path)
+            if implied
+            else {path / f"{options.stem}{end}": data for end, data in output.files.items()}
+        )
         written.append((entry, output, files))
     contents = {target: data for _, _, files in written for target, data in files.items()}
     protect(keep, contents)
@@ -82,7 +86,9 @@ def _chosen(to: str | Iterable[str] | None, implied: Format | None, path: Path) 
 def _one_file(output: Output, path: Path) -> dict[Path, bytes]:
     """The file of a format's several that the name asks for."""
     name = path.name.casefold()
-    ends = [end for end in output.files if name.endswith(end)] or [e for e in output.files if e.endswith(path.suffix.casefold())]
+    ends = [end for end in output.files if name.endswith(end)] or [
+        e for e in output.files if e.endswith(path.suffix.casefold())
+    ]
     return {path: output.files[max(ends, key=len) if name.endswith(ends[0]) else ends[0]]}
 
 
@@ -91,5 +97,7 @@ def _reports(mechanism: Mechanism, entry: Format, output: Output, files: list[Pa
     measured = [file for file in files if (kind := registry.by_suffix(file)) and kind.verifies]
     reports = [verify(mechanism, file) for file in measured] or [Report(str(files[0]), (), ())]
     known = {finding.code for finding in reports[0].findings}
-    reports[0] = replace(reports[0], findings=(*reports[0].findings, *(f for f in output.findings if f.code not in known)))
+    reports[0] = replace(
+        reports[0], findings=(*reports[0].findings, *(f for f in output.findings if f.code not in known))
+    )
     return reports

@@ -13,7 +13,7 @@ from .importers.options import ReadOptions
 
 
 def load(path: PathLike, *, assume_units: str | None = None) -> Mechanism:
-    """The mechanism in a file of any format that mechio reads. `assume_units` overrides a foreign file's length unit."""
+    """The mechanism in any file that mechio reads. `assume_units` overrides a foreign file's length unit."""
     path = Path(path)
     options = ReadOptions(None if assume_units is None else length_unit(assume_units))
     with located(path):

@@ -46,8 +46,18 @@ class Format:
 FORMATS = (
     Format("toml", (".toml",), "the mechanism file", "mechio's own"),
     Format("dxf", (".dxf",), "skeleton sketch at 1:1", "ezdxf audit, LibreCAD", "dxf", "dxf"),
-    Format("keyframes", (".csv", ".json"), "joint values and link poses in time", "Pinocchio, yourdfpy", "robot.keyframes", None, "frames"),
-    Format("urdf", (".urdf",), "robot model with its loops closed", "check_urdf, Pinocchio, yourdfpy", "robot.urdf", "urdf"),
+    Format(
+        "keyframes",
+        (".csv", ".json"),
+        "joint values and link poses in time",
+        "Pinocchio, yourdfpy",
+        "robot.keyframes",
+        None,
+        "frames",
+    ),
+    Format(
+        "urdf", (".urdf",), "robot model with its loops closed", "check_urdf, Pinocchio, yourdfpy", "robot.urdf", "urdf"
+    ),
 )
 
 
@@ -76,14 +86,20 @@ def of_file(path: Path) -> Format:
     if entry := by_suffix(path):
         return entry
     if not path.is_file():
-        raise InputError("this is a folder; name a file in it" if path.is_dir() else "there is no such file; check the name and the folder")
+        raise InputError(
+            "this is a folder; name a file in it"
+            if path.is_dir()
+            else "there is no such file; check the name and the folder"
+        )
     known = dict.fromkeys(Path(f"x{suffix}").suffix for entry in FORMATS if entry.verifies for suffix in entry.suffixes)
     raise InputError(f"the suffix {path.suffix!r} is not known; mechio reads {listing(known, most=30)}")
 
 
 def _module(entry: Format, package: str, name: str | None) -> ModuleType | None:
     if name is not None and entry._needs and not entry.installed:
-        raise MissingExtraError(f'{entry.name} needs an extra; install it with: pip install "mechio[{entry._needs[1]}]"')
+        raise MissingExtraError(
+            f'{entry.name} needs an extra; install it with: pip install "mechio[{entry._needs[1]}]"'
+        )
     return None if name is None else import_module(f"{package}.{name}")
 
 

@@ -60,5 +60,7 @@ def positions(mechanism: Mechanism, at: Any) -> Floats:
     if table.ndim < 2 and (len(dimensions) == 1 or table.size == len(dimensions)):
         table = table.reshape(-1, len(dimensions))
     if table.ndim != 2 or table.shape[1] != len(dimensions) or not table.size:
-        raise InputError(f"each position needs one value for each of the {len(dimensions)} drives, like 30:120 or [30, 120]")
+        raise InputError(
+            f"each position needs one value for each of the {len(dimensions)} drives, like 30:120 or [30, 120]"
+        )
     return np.array([[quantity(value, d) for value, d in zip(row, dimensions, strict=True)] for row in table])

@@ -45,7 +45,9 @@ def info(mechanism: Mechanism | PathLike) -> dict[str, Any]:
             {
                 "name": link.name,
                 "points": list(link.points),
-                "distances": [{"from": a, "to": b, "length": float(tidy(length, m.size))} for a, b, length in distances(link)],
+                "distances": [
+                    {"from": a, "to": b, "length": float(tidy(length, m.size))} for a, b, length in distances(link)
+                ],
             }
             for link in m.links
         ],

@@ -45,7 +45,9 @@ def write(mechanism: Mechanism, options: Options) -> Output:
 def traced_points(mechanism: Mechanism) -> list[str]:
     """The moving points that are neither pins nor the ends of a slot."""
     busy = {point for slider in mechanism.sliders for point in (slider.point, *slider.line)}
-    return [p for p, links in mechanism.owners.items() if len(links) == 1 and links[0] != mechanism.ground and p not in busy]
+    return [
+        p for p, links in mechanism.owners.items() if len(links) == 1 and links[0] != mechanism.ground and p not in busy
+    ]
 
 
 def _label(entity: DXFEntity, **content: Any) -> None:
@@ -72,7 +74,9 @@ class _Sketch:
         is_ground = link.name == self.mechanism.ground
         turn = 0.0 if is_ground else -phase(heading(link.points.values()))
         role = "ground" if is_ground else "link"
-        style = self._layer(self.namer(link.name), colour, role=role, name=link.name, points=list(link.points), turn=turn)
+        style = self._layer(
+            self.namer(link.name), colour, role=role, name=link.name, points=list(link.points), turn=turn
+        )
         self.layers[link.name] = style
         bars = bracing(link.points)
         for a, b in bars:
@@ -89,7 +93,9 @@ class _Sketch:
         _label(self.space.add_circle(xy(rider), 1.5 * self.radius, dxfattribs=style), names=[slider.point])
         if slider.link is not None:
             corners = [rider + unit(end - start) * self.radius * c for c in (4 + 2j, -4 + 2j, -4 - 2j, 4 - 2j)]
-            self.space.add_lwpolyline([xy(corner) for corner in corners], close=True, dxfattribs=self.layers[slider.link])
+            self.space.add_lwpolyline(
+                [xy(corner) for corner in corners], close=True, dxfattribs=self.layers[slider.link]
+            )
 
     def add_pins(self) -> None:
         drives = [

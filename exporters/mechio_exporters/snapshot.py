@@ -43,7 +43,10 @@ def snapshot(mechanism: Mechanism, at: tuple[float, ...] | None = None) -> Snaps
     motion = solve_cycle(mechanism, 1) if at is None else solve_at(mechanism, [at])
     solution = solution_of(motion)
     points = Points({point: solution.point(point)[0] for point in mechanism.pose})
-    frames = {k.name: (complex(solution.carried(k.name, 0j)[0]), complex(solution.rotation(k.name)[0])) for k in mechanism.links}
+    frames = {
+        k.name: (complex(solution.carried(k.name, 0j)[0]), complex(solution.rotation(k.name)[0]))
+        for k in mechanism.links
+    }
     drives = tuple(replace(d, start=float(now.position[0])) for d, now in zip(plan.drives, motion.drives, strict=True))
     return Snapshot(mechanism, points, frames, drives, True, (*motion.findings, *_ambiguity(motion, points)))
 

@@ -23,7 +23,11 @@ def motion_columns(motion: Motion) -> dict[str, Floats]:
     columns = {"time [s]": motion.time}
     for link in mechanism.moving_links:
         angle, omega, alpha = motion.links[link.name]
-        for quantity, values in (("angle [deg]", np.degrees(angle)), ("omega [rad/s]", omega), ("alpha [rad/s^2]", alpha)):
+        for quantity, values in (
+            ("angle [deg]", np.degrees(angle)),
+            ("omega [rad/s]", omega),
+            ("alpha [rad/s^2]", alpha),
+        ):
             columns[f"{link.name}.{quantity}"] = values
     for name, point in motion.points.items():
         for prefix, unit, values in zip(("", "v", "a"), (u, f"{u}/s", f"{u}/s^2"), point, strict=True):

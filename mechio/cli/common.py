@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from mechio import Finding, Mechanism
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A mechanism file, or any other file that mechio reads.")]
-Units = Annotated[str | None, typer.Option("--assume-units", metavar="UNIT", help="The length unit of a foreign file, such as mm.")]
+Units = Annotated[
+    str | None, typer.Option("--assume-units", metavar="UNIT", help="The length unit of a foreign file, such as mm.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Steps = Annotated[int, typer.Option(metavar="N", help="Poses in one cycle.")]
 

@@ -13,8 +13,12 @@ from .verify import conclude
 
 def run(
     file: File,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="A folder, or NAME.ext for that one file.")],
-    to: Annotated[str | None, typer.Option(metavar="urdf,dxf", help="Formats; by default all that are installed.")] = None,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="DIR", help="A folder, or NAME.ext for that one file.")
+    ],
+    to: Annotated[
+        str | None, typer.Option(metavar="urdf,dxf", help="Formats; by default all that are installed.")
+    ] = None,
     steps: Steps = 360,
     at: Annotated[str | None, typer.Option(metavar="POSITION", help="The drive's position in drawings.")] = None,
     max_gap: Annotated[

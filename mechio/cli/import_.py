@@ -12,7 +12,9 @@ from .common import File, Units, load, tell
 
 def run(
     file: File,
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.toml", help="Write here instead of printing.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE.toml", help="Write here instead of printing.")
+    ] = None,
     assume_units: Units = None,
 ) -> None:
     """Turn any readable file into a mechanism file."""

@@ -25,7 +25,9 @@ def _lines(content: dict[str, Any]) -> Iterator[str]:
     yield f"\nLinks [{units}]"
     rows: list[tuple[str, ...]] = []
     for link in content["links"]:
-        spans = [(f"{d['from']}-{d['to']}", f"{d['length']:.8g}") for d in link["distances"]] or [(link["points"][0], "")]
+        spans = [(f"{d['from']}-{d['to']}", f"{d['length']:.8g}") for d in link["distances"]] or [
+            (link["points"][0], "")
+        ]
         rows += [("" if index else link["name"], *span) for index, span in enumerate(spans)]
     yield from aligned(rows, left=3)
     if content["joints"]:
@@ -34,7 +36,11 @@ def _lines(content: dict[str, Any]) -> Iterator[str]:
     for drive in content["drives"]:
         unit = "deg" if "link" in drive else units
         yield "\nDrive"
-        rows = [(key.replace("_", " "), _text(value)) for key, value in drive.items() if key not in ("turns_fully", "reachable")]
+        rows = [
+            (key.replace("_", " "), _text(value))
+            for key, value in drive.items()
+            if key not in ("turns_fully", "reachable")
+        ]
         if "reachable" in drive:
             pieces = " and ".join(f"{low:.7g} to {high:.7g} {unit}" for low, high in drive["reachable"])
             rows.append(("can reach", pieces or "any angle: it turns fully"))

@@ -19,7 +19,9 @@ def run(
     rod: Length = None,
     offset: Length = None,
     units: Annotated[str, typer.Option(metavar="UNIT", help="The unit of bare lengths.")] = "mm",
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here instead of printing.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here instead of printing.")
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a commented starter file."""

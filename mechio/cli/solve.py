@@ -19,10 +19,15 @@ def run(
     file: File,
     steps: Steps = 360,
     at: Annotated[
-        str | None, typer.Option(metavar="30,120", help="Positions of the drive instead of a cycle; 30:45 for two drives.")
+        str | None,
+        typer.Option(metavar="30,120", help="Positions of the drive instead of a cycle; 30:45 for two drives."),
     ] = None,
-    branch: Annotated[str | None, typer.Option(metavar="all", help="Solve every assembly, or only the one with this number.")] = None,
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the table as .csv or .tsv.")] = None,
+    branch: Annotated[
+        str | None, typer.Option(metavar="all", help="Solve every assembly, or only the one with this number.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the table as .csv or .tsv.")
+    ] = None,
     assume_units: Units = None,
 ) -> None:
     """Solve the motion. The table is CSV when piped or written, and a digest on a terminal."""

@@ -19,7 +19,9 @@ def run(
 ) -> None:
     """Check that other files hold the same mechanism."""
     mechanism = load(file, assume_units)
-    conclude([mechio.verify(mechanism, other, tolerance=tolerance, assume_units=assume_units) for other in others], as_json)
+    conclude(
+        [mechio.verify(mechanism, other, tolerance=tolerance, assume_units=assume_units) for other in others], as_json
+    )
 
 
 def conclude(reports: list["mechio.Report"], as_json: bool) -> None:

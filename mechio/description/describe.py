@@ -24,7 +24,7 @@ def to_toml(mechanism: Mechanism) -> str:
     tables = {key: value for key, value in content.items() if isinstance(value, dict | tuple)}
     blocks = [_lines({key: value for key, value in content.items() if key not in tables})]
     for key, value in tables.items():
-        if key == "sliders":
+        if key == "sliders" and isinstance(value, dict):
             blocks += [f"[sliders.{_key(name)}]\n{_lines(slider)}" for name, slider in value.items()]
         elif isinstance(value, dict):
             blocks.append(f"[{key}]\n{_lines(value)}")
@@ -66,7 +66,9 @@ def describe(mechanism: Mechanism) -> dict[str, Any]:
         head["gravity"] = _xy(m.gravity, abs(m.gravity))
     tail = {
         "drive": drives[0] if len(drives) == 1 else drives,
-        "mass": tuple(stated(link=x.link, at=place(x.at), mass=tidy(x.mass), inertia=tidy(x.inertia) or None) for x in m.masses),
+        "mass": tuple(
+            stated(link=x.link, at=place(x.at), mass=tidy(x.mass), inertia=tidy(x.inertia) or None) for x in m.masses
+        ),
         "load": tuple(
             stated(
                 link=x.link,
@@ -102,7 +104,9 @@ def _general(m: Mechanism) -> dict[str, Any]:
             angles[link.name] = tidy(degrees(phase(frames[link.name][1])), 360)
     sliders: dict[str, dict[str, object]] = {}
     for slider in m.sliders:
-        table = sliders.setdefault(slider.name, {"point": slider.point, "guide": slider.guide, "line": list(slider.line)})
+        table = sliders.setdefault(
+            slider.name, {"point": slider.point, "guide": slider.guide, "line": list(slider.line)}
+        )
         if slider.link is not None:
             table["link"] = slider.link
             if slider.angle or len(m.link(slider.link).points) > 1:

@@ -72,8 +72,7 @@ def _keyframes(value: object, position: Dimension) -> tuple[tuple[float, float],
 def _check_law(table: Table, drive: Drive) -> None:
     """Refuse keys that the drive's motion would ignore or that contradict each other."""
     implied = {"keyframes": MotionKind.KEYFRAMES, "amplitude": MotionKind.HARMONIC, "range": MotionKind.ROCK}
-    key, motion = next(((key, kind) for key, kind in implied.items() if key in table), (None, MotionKind.TURN))
-    motion = drive.motion or motion
+    motion = drive.motion or next((kind for key, kind in implied.items() if key in table), MotionKind.TURN)
     if idle := [key for key in _SHAPING if key in table and key not in _LAW_KEYS[motion]]:
         raise table.error(f'{listing(idle)} cannot be used with motion = "{motion}"; remove it, or set another motion')
     if motion is MotionKind.HARMONIC and not drive.amplitude:

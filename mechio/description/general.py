@@ -35,10 +35,14 @@ def read_general(top: Table, units: str) -> Mechanism:
         for link, shape in shapes.items()
     }
     built = (Link(k, Points(shape)) if k == ground else Link.drawn(k, shape, axes[k]) for k, shape in shapes.items())
-    mechanism = Mechanism(tuple(built), Points(pose | shapes.get(ground or "", {})), tuple(sliders), ground=ground, units=units)
+    mechanism = Mechanism(
+        tuple(built), Points(pose | shapes.get(ground or "", {})), tuple(sliders), ground=ground, units=units
+    )
     for index, slider in enumerate(sliders):
         table = tables[slider.name]
-        if slider.link is not None and (len(set(shapes[slider.link].values())) > 1 or slider.link in angles or slider.link == ground):
+        if slider.link is not None and (
+            len(set(shapes[slider.link].values())) > 1 or slider.link in angles or slider.link == ground
+        ):
             line = shapes[slider.guide][slider.line[1]] - shapes[slider.guide][slider.line[0]]
             slider = replace(slider, angle=phase((1 if slider.link == ground else axes[slider.link]) / line))
         if "angle" in table and slider.link is None:

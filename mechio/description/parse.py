@@ -25,7 +25,9 @@ def read(path: Path) -> Mechanism:
     try:
         content = tomllib.loads(text)
     except RecursionError:
-        raise InputError("brackets are nested too deeply for a mechanism file; check that it is the right file") from None
+        raise InputError(
+            "brackets are nested too deeply for a mechanism file; check that it is the right file"
+        ) from None
     except ValueError as error:
         curly = any(quote in text for quote in "“”‘’")  # noqa: RUF001
         hint = 'use straight quotes, like "this"' if curly else "text needs quotes, and decimals a point"
@@ -41,12 +43,18 @@ def from_description(content: Mapping[str, object], default_name: str = "mechani
     top = Table("", content, _KEYS)
     units = top.get("units", length_unit) or "mm"
     mechanism = _linkage(top, units)
-    mechanism = replace(mechanism, name=top.get("name", name) or default_name, gravity=top.vector("gravity", GRAVITY, -9.81j))
+    mechanism = replace(
+        mechanism, name=top.get("name", name) or default_name, gravity=top.vector("gravity", GRAVITY, -9.81j)
+    )
     return replace(
         mechanism,
         masses=tuple(_mass(table, mechanism) for table in top.tables("mass", ("link", "at", "mass", "inertia"))),
-        loads=tuple(_load(table, mechanism) for table in top.tables("load", ("link", "at", "force", "torque", "during"))),
-        springs=tuple(_spring(table, mechanism) for table in top.tables("spring", ("between", "stiffness", "free_length"))),
+        loads=tuple(
+            _load(table, mechanism) for table in top.tables("load", ("link", "at", "force", "torque", "during"))
+        ),
+        springs=tuple(
+            _spring(table, mechanism) for table in top.tables("spring", ("between", "stiffness", "free_length"))
+        ),
     )
 
 
@@ -54,7 +62,9 @@ def _linkage(top: Table, units: str) -> Mechanism:
     forms = [key for key in TEMPLATES if key in top] + [key for key in general.KEYS if key in top][:1]
     if len(forms) != 1:
         choices = "[four_bar], [slider_crank], [crank_shaper], or [points] with [links]"
-        raise InputError(f"{listing(forms) + ' cannot be combined' if forms else 'no mechanism is described'}; use one of {choices}")
+        raise InputError(
+            f"{listing(forms) + ' cannot be combined' if forms else 'no mechanism is described'}; use one of {choices}"
+        )
     tables = top.tables("drive", drives.KEYS)
     if forms[0] not in TEMPLATES:
         return replace(general.read_general(top, units), drives=tuple(drives.read_drive(t, units) for t in tables))
@@ -90,7 +100,9 @@ def _load(table: Table, mechanism: Mechanism) -> Load:
             raise table.error("during refers to the drive's position, but there is no drive; add one")
         position = drive_dimensions(mechanism.drives[0].is_angle, mechanism.units)[0]
         during = table.need("during", lambda value: number_pair(value, position))
-    return Load(*_place(table, mechanism), table.vector("force", FORCE, 0j), table.number("torque", TORQUE, 0.0), during)
+    return Load(
+        *_place(table, mechanism), table.vector("force", FORCE, 0j), table.number("torque", TORQUE, 0.0), during
+    )
 
 
 def _spring(table: Table, mechanism: Mechanism) -> Spring:

@@ -55,7 +55,9 @@ TORQUE = Dimension(
     {f"{f}*{d}": FORCE.units[f] * METRES[d] for f in FORCE.units for d in METRES} | {"nm": 1.0, "nmm": 1e-3},
     "n*m",
 )
-INERTIA = Dimension("inertia", {f"{m}*{d}^2": MASS.units[m] * METRES[d] ** 2 for m in MASS.units for d in METRES}, "kg*m^2")
+INERTIA = Dimension(
+    "inertia", {f"{m}*{d}^2": MASS.units[m] * METRES[d] ** 2 for m in MASS.units for d in METRES}, "kg*m^2"
+)
 STIFFNESS = Dimension("stiffness", {f"{f}/{d}": FORCE.units[f] / METRES[d] for f in FORCE.units for d in METRES})
 
 
@@ -95,13 +97,17 @@ def quantity(value: object, dimension: Dimension) -> float:
     number: float | None = None
     unit = ""
     if isinstance(value, Real) and not isinstance(value, bool):
-        number = float(value) if value < LARGEST and -value < LARGEST else float("inf")
+        number = float(value) if value < LARGEST and not value <= -LARGEST else float("inf")
     elif isinstance(value, str) and (match := _NUMBER.fullmatch(value.strip().replace("−", "-")[:200])):
         if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", match[1]):
-            raise InputError(f"the comma in {value!r} could mark decimals or thousands; write it with a point or without")
+            raise InputError(
+                f"the comma in {value!r} could mark decimals or thousands; write it with a point or without"
+            )
         number, unit = float(match[1].replace(",", ".")) / (float(match[2] or 1) or float("nan")), unit_name(match[3])
     if number is None:
-        raise InputError(f"{_brief(value)} is no {dimension.name}; write a number, with its unit in quotes like {example}")
+        raise InputError(
+            f"{_brief(value)} is no {dimension.name}; write a number, with its unit in quotes like {example}"
+        )
     if not isfinite(number) or abs(number) >= LARGEST:
         raise InputError(f"{_brief(value)} is no usable {dimension.name}; write a finite number below {LARGEST:g}")
     if not unit and dimension.bare is None:

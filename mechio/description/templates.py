@@ -29,7 +29,9 @@ class _Template:
         self.traced: dict[str, complex] = {}
         if "point" in table:
             point = table.table("point", ("distance", "angle"))
-            self.traced["K"] = rect(point.positive("distance", self.length, or_zero=True), point.number("angle", ANGLE, 0.0))
+            self.traced["K"] = rect(
+                point.positive("distance", self.length, or_zero=True), point.number("angle", ANGLE, 0.0)
+            )
         self.drive = drives[0] if len(drives) == 1 else Drive()
         self.start = self.drive.keyframes[0][1] if self.drive.keyframes else self.drive.start
         self.by_crank = self.drive.link == "crank" and self.drive.relative_to is None
@@ -68,7 +70,9 @@ def four_bar(table: Table, units: str, drives: tuple[Drive, ...]) -> Mechanism:
     size = max(ground, crank, coupler, rocker)
     ends = [(ground**2 + crank**2 - span**2) / (2 * ground * crank) for span in (coupler - rocker, coupler + rocker)]
     middle = sum(acos(min(max(end, -1.0), 1.0)) for end in ends) / 2
-    angle = t.crank_angle(lambda at: triangle_slack(abs(rect(crank, at) - ground), coupler, rocker) / size, middle or 0.01)
+    angle = t.crank_angle(
+        lambda at: triangle_slack(abs(rect(crank, at) - ground), coupler, rocker) / size, middle or 0.01
+    )
     a = rect(crank, angle)
     parallelogram = isclose(ground, coupler, rel_tol=1e-12) and isclose(crank, rocker, rel_tol=1e-12)
     b = complex(apex(a, complex(ground), coupler, rocker, -t.side if parallelogram and a.imag < 0 else t.side))

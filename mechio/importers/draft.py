@@ -48,7 +48,9 @@ class Draft:
         """Record that the file contradicts itself by `gap`, unless that is only rounding."""
         span = max(abs(at - next(iter(points.values()))) for points in self.links.values() for at in points.values())
         if gap > 1e-9 * span:
-            self.findings.append(Finding(code, f"{what} by {gap:.4g} {self.units}", Severity.WARNING, gap * METRES[self.units]))
+            self.findings.append(
+                Finding(code, f"{what} by {gap:.4g} {self.units}", Severity.WARNING, gap * METRES[self.units])
+            )
 
     def build(self) -> Mechanism:
         """The mechanism. Drives keep the positions they have; see `from_drawn_pose`."""
@@ -61,7 +63,9 @@ class Draft:
         pose: dict[str, complex] = {}
         for name in order:
             pose |= {point: at for point, at in self.links[name].items() if point not in pose}
-        links = [Link(n, Points(self.links[n])) if n == self.ground else Link.drawn(n, self.links[n], axes[n]) for n in order]
+        links = [
+            Link(n, Points(self.links[n])) if n == self.ground else Link.drawn(n, self.links[n], axes[n]) for n in order
+        ]
         sliders = tuple(self._measured(slider, axes) for slider in self.sliders)
 
         def local(link: str, at: str | complex) -> str | complex:
@@ -88,12 +92,18 @@ class Draft:
         start, end = (self.links[slider.guide][point] for point in slider.line)
         if start == end:
             return slider
-        holder = slider.link or next((name for name, points in self.links.items() if slider.point in points), slider.guide)
+        holder = slider.link or next(
+            (name for name, points in self.links.items() if slider.point in points), slider.guide
+        )
         offset = abs(cross(unit(end - start), self.links[holder].get(slider.point, start) - start))
         self.misfit("off-slot", f"slot offset: {slider.point} is off the line of {slider.name}", offset)
         if slider.link is None:
             return slider
-        if slider.link not in self.axes and slider.link != self.ground and len(set(self.links[slider.link].values())) == 1:
+        if (
+            slider.link not in self.axes
+            and slider.link != self.ground
+            and len(set(self.links[slider.link].values())) == 1
+        ):
             axes[slider.link] = unit(end - start) * rect(1, slider.angle)
             return slider
         return replace(slider, angle=phase(axes[slider.link] / (end - start)))
@@ -117,11 +127,16 @@ def with_labelled_drives(mechanism: Mechanism, labels: object, names: Mapping[st
     """The mechanism with the drives that an export's labels give. `names` holds what has been renamed since."""
 
     def current(name: str | None) -> str | None:
-        return (names or {}).get(name or "", name)
+        return name and (names or {}).get(name, name)
 
     try:
-        found = [drives.read_drive(t, mechanism.units) for t in Table("", {"drive": labels}).tables("drive", drives.KEYS)]
-        renamed = (replace(d, link=current(d.link), relative_to=current(d.relative_to), slider=current(d.slider)) for d in found)
+        found = [
+            drives.read_drive(t, mechanism.units) for t in Table("", {"drive": labels}).tables("drive", drives.KEYS)
+        ]
+        renamed = (
+            replace(d, link=current(d.link), relative_to=current(d.relative_to), slider=current(d.slider))
+            for d in found
+        )
         return from_drawn_pose(mechanism, renamed)
     except MechioError as error:
         stale = Finding("drive-label", f"the label of the drive no longer fits and is ignored ({error})")

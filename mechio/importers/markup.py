@@ -27,12 +27,14 @@ def parse(text: str, root_tag: str) -> Element:
     """The root element, which must be `root_tag`. Name spaces are dropped: `drake:x` and `x` both read as `x`."""
     if re.search(r"<!ENTITY", re.sub(r"<!--.*?(?:-->|\Z)", "", text, flags=re.DOTALL)):
         raise InputError("the file defines XML entities, which are never expanded; write their values out")
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True, recover=True)
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True, recover=True
+    )
     try:
         root = etree.fromstring(text.encode("utf-8", "replace"), parser)
     except etree.XMLSyntaxError:
         root = None
-    faults = [e for e in parser.error_log if e.level_name != "WARNING" and not e.type_name.startswith("NS_")]  # type: ignore[attr-defined]
+    faults = [e for e in parser.error_log if e.level_name != "WARNING" and not e.type_name.startswith("NS_")]
     if faults or root is None:
         cause = f"line {faults[0].line}: {faults[0].message.strip()}" if faults else "no element was found"
         raise InputError(f"not well-formed XML, {cause}; check that the file is whole and of the right kind")
@@ -73,5 +75,6 @@ def numbers(element: Element | None, key: str | None, default: tuple[float, ...]
         values = []
     if not values or (exact and len(values) != len(default)) or not all(isfinite(v) and abs(v) < 1e12 for v in values):
         cure = "run xacro on the file first" if "$" in text else "correct it"
-        raise fault(element, f"needs {len(default)} finite number{'s' * (len(default) > 1)} in {key or 'its text'}, not {text.strip()[:60]!r}; {cure}")
+        wanted = f"{len(default)} finite number{'s' * (len(default) > 1)} in {key or 'its text'}"
+        raise fault(element, f"needs {wanted}, not {text.strip()[:60]!r}; {cure}")
     return np.array(values)

@@ -41,7 +41,9 @@ class Flattening:
         self.draft = Draft(model.name, model.units, model.ground, findings=list(model.findings))
         self.links = self.draft.links = {link: {} for link in dict.fromkeys(self.link_of.values())}
         self.joints = [j for j in model.joints if self.link_of[j.bodies[0]] != self.link_of[j.bodies[1]]]
-        places = [self.flat(at) for j in model.joints for at in j.at] + [self.flat(p) for b in model.bodies.values() for p in b.markers.values()]
+        places = [self.flat(at) for j in model.joints for at in j.at] + [
+            self.flat(p) for b in model.bodies.values() for p in b.markers.values()
+        ]
         self.size = max((abs(at - places[0]) for at in places), default=0.0) or 1.0
         self.near = 1e-7 * self.size
         self.ours = model.drive_labels is not None
@@ -85,19 +87,30 @@ class Flattening:
             pin = _Pin([joint], {self.link_of[b]: self.flat(at) for b, at in zip(joint.bodies, joint.at, strict=True)})
             for other in pins.copy():
                 gaps = {link: abs(at - other.at[link]) for link, at in pin.at.items() if link in other.at}
-                same = self.ours and _stem(joint.name) in map(_stem, (j.name for j in other.joints)) and "_weld" not in joint.name
-                if gaps and (same or min(gaps.values()) < self.near or (len(gaps) > 1 and max(gaps.values()) < 0.01 * self.size)):
-                    misfits += [(f"pin {_stem(joint.name)} is stated twice on {link}, differently", gap) for link, gap in gaps.items()]
+                namesake = joint.name and _stem(joint.name) in (_stem(j.name) for j in other.joints)
+                same = self.ours and namesake and "_weld" not in joint.name
+                if gaps and (
+                    same or min(gaps.values()) < self.near or (len(gaps) > 1 and max(gaps.values()) < 0.01 * self.size)
+                ):
+                    misfits += [
+                        (f"pin {_stem(joint.name)} is stated twice on {link}, differently", gap)
+                        for link, gap in gaps.items()
+                    ]
                     pins.remove(other)
                     pin = _Pin(other.joints + pin.joints, pin.at | other.at)
             pins.append(pin)
         for pin in pins:
             stated = next((joint.name for joint in pin.joints if joint.name), "")
-            marked = [name for link, at in pin.at.items() for name, p in self._markers(link).items() if abs(p - at) < self.near]
+            marked = [
+                name
+                for link, at in pin.at.items()
+                for name, p in self._markers(link).items()
+                if abs(p - at) < self.near
+            ]
             name = fresh((_stem(stated) if self.ours else stated) or next(iter(marked), "loop"), self._taken())
             for link, at in pin.at.items():
                 self.links[link][name] = at
-            self.names |= {joint.name: name for joint in pin.joints}
+            self.names |= {joint.name: name for joint in pin.joints if joint.name}
         return misfits
 
     def _add_markers(self, misfits: list[tuple[str, float]]) -> None:
@@ -106,7 +119,12 @@ class Flattening:
             for name, at in self._markers(link).items():
                 if name in points and (self.ours or abs(at - points[name]) < self.near):
                     others = ", ".join(f"{other}-{name}" for other in points if other != name and other in pins)
-                    misfits.append((f"on {link}, the frame {name} misses its joint, which changes {others},", abs(at - points[name])))
+                    misfits.append(
+                        (
+                            f"on {link}, the frame {name} misses its joint, which changes {others},",
+                            abs(at - points[name]),
+                        )
+                    )
                 else:
                     points[fresh(name, self._taken())] = at
         for what, gap in misfits:
@@ -122,14 +140,20 @@ class Flattening:
         (guide, rider), (origin, at) = (self.link_of[body] for body in joint.bodies), map(self.flat, joint.at)
         direction = unit(self.plane(joint.axis))
         line = self._line(guide, origin, direction)
-        if joint.kind is JointKind.SLIDE and (rider == self.model.ground or (not line and self.ours and self._line(rider, at, -direction))):
+        if joint.kind is JointKind.SLIDE and (
+            rider == self.model.ground or (not line and self.ours and self._line(rider, at, -direction))
+        ):
             guide, rider, origin, at, direction = rider, guide, at, origin, -direction
             line = self._line(guide, origin, direction)
         if not line:
             line = fresh(f"{name}.start", self._taken()), fresh(f"{name}.end", self._taken())
             self.links[guide] |= {line[0]: origin, line[1]: origin + direction * self.size / 2}
         riding = self._on_line(rider, at, direction) if joint.kind is JointKind.SLIDE else list(self.links[rider])
-        point = min((p for p in riding if p not in self.links[guide]), key=lambda p: abs(self.links[rider][p] - at), default=None)
+        point = min(
+            (p for p in riding if p not in self.links[guide]),
+            key=lambda p: abs(self.links[rider][p] - at),
+            default=None,
+        )
         if point is None or (joint.kind is JointKind.SLOT and abs(self.links[rider][point] - at) > self.near):
             point = fresh(f"{name}.point", self._taken())
             self.links[rider][point] = at
@@ -139,7 +163,11 @@ class Flattening:
     def _line(self, link: str, origin: complex, direction: complex) -> tuple[str, str] | None:
         """Two points of a link in order along a line, by preference ones that are no pins."""
         points, pins = self.links[link], set(self.names.values())
-        pairs = [(a, b) for a, b in permutations(self._on_line(link, origin, direction), 2) if dot(direction, points[b] - points[a]) > 1e3 * self.near]
+        pairs = [
+            (a, b)
+            for a, b in permutations(self._on_line(link, origin, direction), 2)
+            if dot(direction, points[b] - points[a]) > 1e3 * self.near
+        ]
         return min(pairs, key=lambda pair: len(pins.intersection(pair)), default=None)
 
     def _finish_links(self) -> None:
@@ -150,13 +178,21 @@ class Flattening:
                 points[fresh(f"{link}.origin", self._taken())] = self.flat(frame[:3, 3])
             if self.ours and link != self.model.ground:
                 self.draft.axes[link] = axis = unit(self.plane(frame[:3, 0]))
-                along = (pair for pair in permutations(points, 2) if abs(unit(points[pair[1]] - points[pair[0]] or -axis) - axis) < 1e-9)
+                along = (
+                    pair
+                    for pair in permutations(points, 2)
+                    if abs(unit(points[pair[1]] - points[pair[0]] or -axis) - axis) < 1e-9
+                )
                 self.links[link] = {point: points[point] for point in (*next(along, ()), *points)}
 
     def _drop_helpers(self) -> None:
         """Undo the bodies that our writers add: a carriage is a pin in a slot, cylinder and rod are an actuator."""
         for slider in self.draft.sliders.copy():
-            helpers = [k for k in (slider.guide, slider.link) if k and re.fullmatch(r"(.+_carriage|actuator_(cylinder|rod))(_\d+)?", k)]
+            helpers = [
+                k
+                for k in (slider.guide, slider.link)
+                if k and re.fullmatch(r"(.+_carriage|actuator_(cylinder|rod))(_\d+)?", k)
+            ]
             if len(helpers) == 2:
                 self.draft.sliders.remove(slider)
             elif helpers == [slider.link] and list(self.links[helpers[0]]) == [slider.point]:
@@ -171,7 +207,9 @@ class Flattening:
         for name, body in self.model.bodies.items():
             link, centre, moment = self.link_of[name], self.flat(body.centre), float(normal @ body.inertia @ normal)
             if link in self.links and link != self.model.ground and body.mass > 0 and (name == link or not self.ours):
-                at = next((point for point, at in self.links[link].items() if abs(at - centre) < self.near / 100), centre)
+                at = next(
+                    (point for point, at in self.links[link].items() if abs(at - centre) < self.near / 100), centre
+                )
                 self.draft.masses.append(Mass(link, at, body.mass, max(moment, 0.0)))
 
 

@@ -29,11 +29,17 @@ class Plane:
 
 def plane_of(joints: list[Joint]) -> Plane:
     """The plane square to most hinges, seen as x-y, x-z or y-z where it is one. Refuses a joint that leaves it."""
-    axes = [(joint, _unit(joint, joint.axis)) for joint in joints if joint.axis is not None and joint.kind is not JointKind.FIXED]
+    axes = [
+        (joint, _unit(joint, joint.axis))
+        for joint in joints
+        if joint.axis is not None and joint.kind is not JointKind.FIXED
+    ]
     hinges = [axis for joint, axis in axes if joint.kind is JointKind.PIN]
     slides = [axis for joint, axis in axes if joint.kind is not JointKind.PIN]
     crossings = [np.cross(a, b) for a in slides[:1] for b in [*slides, *np.eye(3)]]
-    candidates = np.array(hinges or [c / np.linalg.norm(c) for c in crossings if np.linalg.norm(c) > TILT][:1] or [[0, 0, 1.0]])
+    candidates = np.array(
+        hinges or [c / np.linalg.norm(c) for c in crossings if np.linalg.norm(c) > TILT][:1] or [[0, 0, 1.0]]
+    )
     normal = candidates[(np.abs(candidates @ candidates.T) > np.cos(TILT)).sum(axis=1).argmax()]
     for joint, axis in axes:
         lean = np.linalg.norm(np.cross(axis, normal)) if joint.kind is JointKind.PIN else abs(axis @ normal)

@@ -49,7 +49,9 @@ def _split(text: str, delimiter: str, skip: int = 0) -> Rows:
     try:
         return [(reader.line_num, row) for row in reader][skip:]
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: this is no table ({error}); check that it is the right file") from None
+        raise InputError(
+            f"line {reader.line_num}: this is no table ({error}); check that it is the right file"
+        ) from None
 
 
 def _delimiter(text: str) -> str:
@@ -110,9 +112,13 @@ def _columns(rows: Rows) -> list[Column]:
         if any(_is_number(cell) for _, cell in cells):
             if head and any(names) and not names[index] and index >= max(i for i, name in enumerate(names) if name):
                 line = next(line for line, cell in cells if cell)
-                raise InputError(f"line {line}: there are more values than headings; if commas mark decimals, separate with ;")
+                raise InputError(
+                    f"line {line}: there are more values than headings; if commas mark decimals, separate with ;"
+                )
             label = names[index] or f"column {index + 1}"
-            columns.append(Column(names[index], units[index], np.array([_value(c, n, label, commas) for n, c in cells])))
+            columns.append(
+                Column(names[index], units[index], np.array([_value(c, n, label, commas) for n, c in cells]))
+            )
     return columns
 
 
@@ -143,5 +149,6 @@ def _header(head: list[list[str]], width: int, filled: int) -> tuple[list[str], 
 
 
 def _looks_like_units(row: list[str]) -> bool:
-    known = r"[\[(].*[\])]|-?|(?:[uµcm]?m|in(?:ch)?|ft|m?s(?:ec)?|deg(?:rees?)?|°|rad(?:ians?)?|rpm|n|w|meters?)(?:[/*·.-].*)?|nm"
+    base = r"[uµcm]?m|in(?:ch)?|ft|m?s(?:ec)?|deg(?:rees?)?|°|rad(?:ians?)?|rpm|n|w|meters?"
+    known = rf"[\[(].*[\])]|-?|(?:{base})(?:[/*·.-].*)?|nm"
     return all(re.fullmatch(known, cell.casefold()) for cell in row)

@@ -80,9 +80,13 @@ def _tree(robot: Element) -> tuple[str, dict[str, Body], list[Joint]]:
         raise InputError(f"the joints of {listing(sorted(loose))} form a ring; URDF is a tree, so remove one")
     for name, link in links.items():
         if (inertial := link.find("inertial")) is not None:
-            xx, xy, xz, yy, yz, zz = (numbers(inertial.find("inertia"), f"i{key}", (0.0,))[0] for key in ("xx", "xy", "xz", "yy", "yz", "zz"))
+            xx, xy, xz, yy, yz, zz = (
+                numbers(inertial.find("inertia"), f"i{key}", (0.0,))[0] for key in ("xx", "xy", "xz", "yy", "yz", "zz")
+            )
             tensor = np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
-            bodies[name].weigh(float(numbers(inertial.find("mass"), "value", (0.0,))[0]), _origin(inertial.find("origin")), tensor)
+            bodies[name].weigh(
+                float(numbers(inertial.find("mass"), "value", (0.0,))[0]), _origin(inertial.find("origin")), tensor
+            )
     return roots[0], bodies, joints
 
 

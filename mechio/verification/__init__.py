@@ -1,1 +1,4 @@
-"""Is a file the same mechanism? `outline` says what counts, `matching` pairs it up, `dimensions` and `branch` compare."""
+"""Is a file the same mechanism?
+
+`outline` says what counts, `matching` pairs it up, `dimensions` and `branch` compare.
+"""

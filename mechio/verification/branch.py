@@ -21,7 +21,11 @@ from .outline import Outline
 
 def branch_solver(mechanism: Mechanism) -> Solver | None:
     """A solver for the mechanism, with a stand-in drive if it has none; None if it cannot be solved."""
-    trials = [mechanism] if mechanism.drives else [replace(mechanism, drives=(Drive(k.name),)) for k in mechanism.moving_links[:8]]
+    trials = (
+        [mechanism]
+        if mechanism.drives
+        else [replace(mechanism, drives=(Drive(k.name),)) for k in mechanism.moving_links[:8]]
+    )
     for trial in trials:
         with suppress(MechioError):
             solver = trial.derived(Solver)
@@ -45,7 +49,9 @@ def on_our_branch(solver: Solver, ours: Outline, comparison: Comparison) -> bool
     state = _our_poses(solver, solver.plan.equations.inputs(own_frames))
     if state is None:
         return False
-    gaps = np.array([np.abs(solver.plan.points[point](state) - at) + np.zeros(state.shape[2]) for point, at in points.items()])
+    gaps = np.array(
+        [np.abs(solver.plan.points[point](state) - at) + np.zeros(state.shape[2]) for point, at in points.items()]
+    )
     return bool(gaps.max(axis=0).min() < 1e-3 * ours.size)
 
 
@@ -69,7 +75,9 @@ def _our_poses(solver: Solver, inputs: Floats) -> Complexes | None:
         low, high = sorted((segment.start, segment.stop))
         values = inputs[:1]
         if period:
-            values = values + period * np.arange(np.floor((low - values[0]) / period), np.ceil((high - values[0]) / period) + 1)
+            values = values + period * np.arange(
+                np.floor((low - values[0]) / period), np.ceil((high - values[0]) / period) + 1
+            )
         margin = 1e-11 * curve.track.scale
         progress += list(edge + np.abs(np.clip(values, low + margin, high - margin) - segment.start))
     return curve.solve((np.array(progress), 0.0, 0.0), rates=False)

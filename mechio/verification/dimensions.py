@@ -25,12 +25,16 @@ class PartPair:
     lines: dict[str, tuple[Line, Line]] = field(default_factory=dict)
 
     def measures(self, size: float) -> Iterator[tuple[str, float, float, bool]]:
-        """Each dimension's name, its two values, and whether it is an angle. Offsets are signed, so they show handedness."""
+        """Each dimension's name, its two values, and whether it is an angle. Offsets are signed, for handedness."""
         points = self.points
         spans = list(combinations(points, 2))
         base = max(spans, key=lambda span: abs(points[span[0]][0] - points[span[1]][0]), default=None)
         pins = [span for span in spans if all(Joint(end) in self.ours.joints for end in span)]
-        if base and pins and abs(points[pins[0][0]][0] - points[pins[0][1]][0]) > abs(points[base[0]][0] - points[base[1]][0]) / 4:
+        if (
+            base
+            and pins
+            and abs(points[pins[0][0]][0] - points[pins[0][1]][0]) > abs(points[base[0]][0] - points[base[1]][0]) / 4
+        ):
             base = pins[0]
         for a, b in spans:
             if len(points) <= _ALL_PAIRS or (base and {a, b} & set(base)):
@@ -40,7 +44,12 @@ class PartPair:
             axes = [Line(start[side], unit(end[side] - start[side] or 1)) for side in (0, 1)]
             for name, at in points.items():
                 if name not in base:
-                    yield f"{name} off the line {base[0]}-{base[1]}", axes[0].offset(at[0]), axes[1].offset(at[1]), False
+                    yield (
+                        f"{name} off the line {base[0]}-{base[1]}",
+                        axes[0].offset(at[0]),
+                        axes[1].offset(at[1]),
+                        False,
+                    )
             for name, (first, second) in self.lines.items():
                 along = dot(first.direction, end[0] - start[0]), dot(second.direction, end[1] - start[1])
                 yield f"{base[0]}-{base[1]} along {name}", *along, False
@@ -53,15 +62,22 @@ class PartPair:
 
     def misfit(self, size: float) -> float:
         """The sum of all differences, as a length."""
-        return sum(abs(found - expected) * (size if is_angle else 1) for _, expected, found, is_angle in self.measures(size))
+        return sum(
+            abs(found - expected) * (size if is_angle else 1) for _, expected, found, is_angle in self.measures(size)
+        )
 
     def placement(self, size: float) -> tuple[complex, complex]:
         """The origin and x axis that lay our part over theirs, in their drawn pose."""
         marks = list(self.points.values())
         middle = [sum(at[side] for at in marks) / len(marks) if marks else 0j for side in (0, 1)]
         for lines in self.lines.values():
-            feet = [line.origin + line.direction * dot(line.direction, at - line.origin) for line, at in zip(lines, middle, strict=True)]
-            marks += [(feet[0] + reach * lines[0].direction, feet[1] + reach * lines[1].direction) for reach in (0, size)]
+            feet = [
+                line.origin + line.direction * dot(line.direction, at - line.origin)
+                for line, at in zip(lines, middle, strict=True)
+            ]
+            marks += [
+                (feet[0] + reach * lines[0].direction, feet[1] + reach * lines[1].direction) for reach in (0, size)
+            ]
         shift, turn = best_fit(*zip(*marks, strict=True)) if marks else (0j, 1 + 0j)
         return self.theirs.origin + self.theirs.axis * shift, self.theirs.axis * turn
 
@@ -91,7 +107,9 @@ def comparisons(ours: Outline, theirs: Outline, match: Match, tolerance: float) 
         senses = [1] * len(slides)
         for index in range(len(slides)):
             trials = ([*senses[:index], sense, *senses[index + 1 :]] for sense in (1, -1))
-            senses = min(trials, key=lambda s: _compare(ours, theirs, match, dict(zip(slides, s, strict=True)), tolerance).misfit)
+            senses = min(
+                trials, key=lambda s: _compare(ours, theirs, match, dict(zip(slides, s, strict=True)), tolerance).misfit
+            )
         choices = [tuple(senses)]
     for choice in choices:
         yield _compare(ours, theirs, match, dict(zip(slides, choice, strict=True)), tolerance)
@@ -102,7 +120,9 @@ def _compare(ours: Outline, theirs: Outline, match: Match, senses: Mapping[Joint
     for part in (part for part in ours.parts if part.links):
         other = match.parts[part]
         pins = (point for point in part.points if Joint(point) in part.joints)
-        pairs[part] = PartPair(part, other, {p: (part.points[p], other.points[match.joints[Joint(p)].name]) for p in pins})
+        pairs[part] = PartPair(
+            part, other, {p: (part.points[p], other.points[match.joints[Joint(p)].name]) for p in pins}
+        )
     for slide, sense in senses.items():
         _share_line(slide.name, match.joints[slide].name, sense, [pairs[part] for part in ours.joints[slide]])
     missing, extra, dimensions = [], [], []
@@ -111,9 +131,15 @@ def _compare(ours: Outline, theirs: Outline, match: Match, senses: Mapping[Joint
         missing += lacking
         extra += spare
         for name, expected, found, is_angle in pair.measures(ours.size):
-            values = (degrees(expected), degrees(found), degrees(tolerance / ours.size)) if is_angle else (expected, found, tolerance)
+            values = (
+                (degrees(expected), degrees(found), degrees(tolerance / ours.size))
+                if is_angle
+                else (expected, found, tolerance)
+            )
             unit_name = "deg" if is_angle else ours.mechanism.units
-            dimensions.append(Dimension(f"{pair.ours.name} {name}", float(values[0]), float(values[1]), values[2], unit_name))
+            dimensions.append(
+                Dimension(f"{pair.ours.name} {name}", float(values[0]), float(values[1]), values[2], unit_name)
+            )
     misfit = sum(pair.misfit(ours.size) for pair in pairs.values()) + ours.size * len(missing)
     return Comparison(list(pairs.values()), dimensions, missing, extra, misfit)
 
@@ -144,7 +170,11 @@ def _share_free_points(pair: PartPair, ours: Outline, theirs: Outline) -> tuple[
             points = pair.points | {point: (pair.ours.points[point], pair.theirs.points[candidate])}
             return PartPair(pair.ours, pair.theirs, points, pair.lines).misfit(ours.size)
 
-        choices = [c for c in spare if c not in own and not (theirs.is_incidental(pair.theirs, c) and misfit(c) > 0.01 * ours.size)]
+        choices = [
+            c
+            for c in spare
+            if c not in own and not (theirs.is_incidental(pair.theirs, c) and misfit(c) > 0.01 * ours.size)
+        ]
         if (other := point if point in spare else min(choices, key=misfit, default=None)) is None:
             missing.append(point)
             continue

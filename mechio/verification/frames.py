@@ -28,7 +28,11 @@ def check(mechanism: Mechanism, path: Path, tolerance: float) -> Report:
     wanted = [f"{joint.name}.{key}" for joint, _, _ in tree.joints for key in ("position", "velocity")]
     wanted += [f"{tree.body(link.name).name}.{key}" for link in mechanism.moving_links for key in ("x", "y", "angle")]
     if missing := [name for name in wanted if name.casefold() not in channels]:
-        return Report(str(path), (), (error("topology", f"these are another mechanism's keyframes: they lack {listing(missing)}"),))
+        return Report(
+            str(path),
+            (),
+            (error("topology", f"these are another mechanism's keyframes: they lack {listing(missing)}"),),
+        )
     given, time = {name: channels[name.casefold()] for name in wanted}, channels["time"]
     try:
         motion = solve_times(mechanism, np.append(0.0, time))
@@ -38,10 +42,14 @@ def check(mechanism: Mechanism, path: Path, tolerance: float) -> Report:
     dimensions: list[Dimension] = []
     findings: list[Finding] = []
     for name, errors, unit in _errors(tree, motion, given, values):
-        allowed = {"deg": degrees(tolerance / mechanism.size), "%": 100 * tolerance / mechanism.size}.get(unit, tolerance)
+        allowed = {"deg": degrees(tolerance / mechanism.size), "%": 100 * tolerance / mechanism.size}.get(
+            unit, tolerance
+        )
         dimensions.append(Dimension(name, 0.0, float(errors.max()), allowed, unit))
         if not dimensions[-1].ok:
-            findings.append(error("motion", f"{name} reaches {errors.max():.4g} {unit} at {time[errors.argmax()]:.6g} s"))
+            findings.append(
+                error("motion", f"{name} reaches {errors.max():.4g} {unit} at {time[errors.argmax()]:.6g} s")
+            )
     duration = mechanism.derived(schedule).duration
     if np.any(np.diff(time) <= 0):
         findings.append(error("time", "the times do not increase from frame to frame"))
@@ -49,11 +57,18 @@ def check(mechanism: Mechanism, path: Path, tolerance: float) -> Report:
         findings.append(Finding("partial", f"the frames cover only {np.ptp(time):.6g} s of the {duration:.6g} s cycle"))
     if len(time) > 1 and not findings:
         gap = interpolation_gap(tree, values) / mechanism.metres
-        findings.append(note("loop-gap", f"{len(time)} frames; interpolating linearly leaves a loop gap of at most {gap:.3g} {mechanism.units}"))
+        findings.append(
+            note(
+                "loop-gap",
+                f"{len(time)} frames; interpolating linearly leaves a loop gap of at most {gap:.3g} {mechanism.units}",
+            )
+        )
     return Report(str(path), tuple(dimensions), tuple(findings))
 
 
-def _errors(tree: Tree, motion: Motion, given: Mapping[str, Floats], values: Mapping[str, Floats]) -> Iterator[tuple[str, Floats, str]]:
+def _errors(
+    tree: Tree, motion: Motion, given: Mapping[str, Floats], values: Mapping[str, Floats]
+) -> Iterator[tuple[str, Floats, str]]:
     """Each check with its error in every frame. The motion has the start as an extra first pose."""
     mechanism, solution = tree.mechanism, solution_of(motion)
     metres, units = mechanism.metres, mechanism.units
@@ -68,11 +83,11 @@ def _errors(tree: Tree, motion: Motion, given: Mapping[str, Floats], values: Map
             true = solution.point(point)[1:]
             by_joints.append(np.abs((frames[body][0] + frames[body][1] * body.local(tree.at[point])) / metres - true))
             by_poses.append(np.abs((x + 1j * y) / metres + np.exp(1j * angle) * at - true))
-    yield "error of the points that the joint values give", np.max(by_joints, axis=0), units
-    yield "error of the points that the link poses give", np.max(by_poses, axis=0), units
-    yield "error of the link angles", np.degrees(np.max(turns, axis=0)), "deg"
+    yield "point error, from the joint values", np.max(by_joints, axis=0), units
+    yield "point error, from the link poses", np.max(by_poses, axis=0), units
+    yield "link angle error", np.degrees(np.max(turns, axis=0)), "deg"
     true_rates = joint_motion(tree, motion)
     scales = {joint.name: 1.0 if joint.axis is None else tree.size for joint, _, _ in tree.joints}
     fastest = max(np.abs(rate).max() / scales[name] for name, (_, rate) in true_rates.items()) or 1.0
     misses = [np.abs(given[f"{name}.velocity"] - rate[1:]) / scales[name] for name, (_, rate) in true_rates.items()]
-    yield "error of the joint rates, of the fastest", 100 * np.max(misses, axis=0) / fastest, "%"
+    yield "joint rate error, of the fastest", 100 * np.max(misses, axis=0) / fastest, "%"

@@ -19,7 +19,7 @@ class Match:
 
 
 def matches(ours: Outline, theirs: Outline) -> list[Match]:
-    """The pairings that keep every connection, likeliest first. Names decide if they fit; none means another topology."""
+    """The pairings that keep every connection, likeliest first. Names decide if they fit."""
     if len(ours.joints) != len(theirs.joints):
         return []
     for by_pins, by_links in ((True, True), (True, False), (False, True), (False, False)):
@@ -70,7 +70,9 @@ class _Search:
                 stack.append(iter(self._candidates(self.order[len(stack)])))
             else:
                 parts = {a: b for a, b in self.pairs.items() if isinstance(a, Part) and isinstance(b, Part)}
-                yield Match(parts, {a: b for a, b in self.pairs.items() if isinstance(a, Joint) and isinstance(b, Joint)})
+                yield Match(
+                    parts, {a: b for a, b in self.pairs.items() if isinstance(a, Joint) and isinstance(b, Joint)}
+                )
 
     def _candidates(self, node: Part | Joint) -> list[Part | Joint]:
         near = _neighbours(self.ours, node)
@@ -91,7 +93,11 @@ class _Search:
             return node.is_slide == other.is_slide and (not self.by_pins or node.is_slide or node == other)
         assert isinstance(node, Part)
         assert isinstance(other, Part)
-        if self.ours.grounded and self.theirs.grounded and (node is self.ours.parts[0]) != (other is self.theirs.parts[0]):
+        if (
+            self.ours.grounded
+            and self.theirs.grounded
+            and (node is self.ours.parts[0]) != (other is self.theirs.parts[0])
+        ):
             return False
         is_block = len(node.points) == 1 and bool(node.lines)
         return not self.by_links or is_block or node is self.ours.parts[0] or bool(set(node.links) & set(other.links))

@@ -1,6 +1,7 @@
 """Compares two mechanisms."""
 
 from dataclasses import replace
+from itertools import pairwise
 from math import isclose
 
 import numpy as np
@@ -24,7 +25,9 @@ def error(code: str, message: str) -> Finding:
 def compare(ours: Mechanism, theirs: Mechanism, file: str, tolerance: float) -> Report:
     """Topology, dimensions and branch. `tolerance` is in our length unit."""
     comparer = _Comparer(ours, theirs, tolerance)
-    findings = [replace(f, severity=Severity.ERROR) if f.gap and f.gap > tolerance * ours.metres else f for f in theirs.findings]
+    findings = [
+        replace(f, severity=Severity.ERROR) if f.gap and f.gap > tolerance * ours.metres else f for f in theirs.findings
+    ]
     best, same_branch = comparer.best()
     if best is None:
         message = f"another topology: expected {comparer.ours.summary()}, found {comparer.theirs().summary()}"
@@ -46,7 +49,9 @@ class _Comparer:
     def best(self, factor: float = 1.0, mirrored: bool = False) -> tuple[Comparison | None, bool]:
         """The closest way to lay theirs over ours, and whether it is on our branch."""
         theirs = self.theirs(factor, mirrored)
-        found = [c for match in matches(self.ours, theirs) for c in comparisons(self.ours, theirs, match, self.tolerance)]
+        found = [
+            c for match in matches(self.ours, theirs) for c in comparisons(self.ours, theirs, match, self.tolerance)
+        ]
         if not found:
             return None, False
         least = min(comparison.misfit for comparison in found)
@@ -65,7 +70,9 @@ class _Comparer:
         if best.extra:
             findings.append(note("extra-points", f"the file also has the points {listing(best.extra)}"))
         if self.solver is None:
-            findings.append(Finding("branch-unchecked", "the mechanism cannot be solved, so the branch was not compared"))
+            findings.append(
+                Finding("branch-unchecked", "the mechanism cannot be solved, so the branch was not compared")
+            )
         if best.ok and same_branch:
             return findings
         if (factor := self._common_factor(best)) is not None:
@@ -84,7 +91,9 @@ class _Comparer:
             if not d.ok
         ]
         if not same_branch and best.misfit < 0.05 * self.ours.size:
-            findings.append(error("branch", "the file is assembled on another branch, which this mechanism cannot move to"))
+            findings.append(
+                error("branch", "the file is assembled on another branch, which this mechanism cannot move to")
+            )
         return findings
 
     def _common_factor(self, best: Comparison) -> float | None:
@@ -93,10 +102,15 @@ class _Comparer:
             (abs(a[0] - b[0]), abs(a[1] - b[1]))
             for pair in best.pairs
             for pins in [[at for name, at in pair.points.items() if any(j.name == name for j in pair.ours.joints)]]
-            for a, b in zip(pins, pins[1:], strict=False)
+            for a, b in pairwise(pins)
         ]
         ratios = np.array([found / expected for expected, found in spans if expected > 1e-3 * self.ours.size])
-        if len(ratios) < 2 or ratios.min() <= 0 or np.ptp(ratios) > 1e-3 * ratios.mean() or abs(ratios.mean() - 1) < 5e-3:
+        if (
+            len(ratios) < 2
+            or ratios.min() <= 0
+            or np.ptp(ratios) > 1e-3 * ratios.mean()
+            or abs(ratios.mean() - 1) < 5e-3
+        ):
             return None
         return float(np.median(ratios))
 

@@ -1,5 +1,6 @@
 """The result of a verification."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,11 +28,13 @@ class Dimension:
         return bool(abs(self.difference) <= self.tolerance)
 
 
-def aligned(rows: list[tuple[str, ...]], left: int = 1) -> list[str]:
+def aligned(rows: Sequence[tuple[str, ...]], left: int = 1) -> list[str]:
     """Rows as lines of columns; the first `left` columns and the last are flush left, the others flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     pads = [str.ljust if i < left or i == len(widths) - 1 else str.rjust for i in range(len(widths))]
-    return ["  " + "  ".join(pad(cell, w) for pad, cell, w in zip(pads, row, widths, strict=True)).rstrip() for row in rows]
+    return [
+        "  " + "  ".join(pad(cell, w) for pad, cell, w in zip(pads, row, widths, strict=True)).rstrip() for row in rows
+    ]
 
 
 @dataclass(frozen=True)
@@ -66,5 +69,7 @@ class Report:
 
 def _row(dimension: Dimension) -> tuple[str, ...]:
     digits = min(max(4, 2 - int(f"{dimension.tolerance:e}".split("e")[1])), 12)
-    values = (f"{round(v, digits) + 0.0:.{digits}f}" for v in (dimension.expected, dimension.found, dimension.difference))
+    values = (
+        f"{round(v, digits) + 0.0:.{digits}f}" for v in (dimension.expected, dimension.found, dimension.difference)
+    )
     return f"{dimension.name} [{dimension.unit}]", *values, "ok" if dimension.ok else "DIFFERS"

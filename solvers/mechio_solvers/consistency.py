@@ -69,7 +69,9 @@ def _check_slider(mechanism: Mechanism, slider: Slider) -> None:
     if slider.point not in mechanism.owners:
         raise InputError(f"{where}: {unknown('point', slider.point, mechanism.owners)}")
     if slider.point in guide:
-        raise InputError(f"{where}: {slider.point!r} is a point of the guide {slider.guide!r}, so it cannot slide there")
+        raise InputError(
+            f"{where}: {slider.point!r} is a point of the guide {slider.guide!r}, so it cannot slide there"
+        )
     if slider.link is not None and slider.point not in mechanism.link(slider.link).points:
         raise InputError(f"{where}: {slider.point!r} must be a point of the sliding link {slider.link!r}")
 

@@ -67,7 +67,8 @@ class Equations:
         _, _, gap, axis = self._geometry(frames)
         wanted = 0.0 if inputs is None else inputs @ self.feed
         turned = frames.rotation[..., self._body] / (frames.rotation[..., self._base] * self._axis)
-        return np.where(self._angle, np.angle(turned * np.exp(-1j * wanted)), dot(axis, gap) - wanted)
+        miss: Floats = np.where(self._angle, np.angle(turned * np.exp(-1j * wanted)), dot(axis, gap) - wanted)
+        return miss
 
     def inputs(self, frames: Frames) -> Floats:
         """The value of each drive in a pose."""
@@ -146,7 +147,9 @@ def _drive_rows(chain: Chain, among: set[int]) -> Iterator[Row]:
             slider = chain.mechanism.slider(drive.slider)
             guide = chain.guide(slider)
             body, at = _holder(chain, slider.point, among, slider.link)
-            yield Row(drive.name, Kind.PROJECTION, body, guide.body, at, guide.origin, guide.direction, guide.body, index)
+            yield Row(
+                drive.name, Kind.PROJECTION, body, guide.body, at, guide.origin, guide.direction, guide.body, index
+            )
 
 
 def _holder(chain: Chain, point: str, among: set[int], link: str | None = None) -> tuple[int, complex]:

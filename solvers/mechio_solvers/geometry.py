@@ -20,7 +20,9 @@ def drawn_inputs(mechanism: Mechanism) -> Floats:
     for link in mechanism.moving_links:
         for a, b in bracing(link.points)[:1]:
             if pose[a] != pose[b]:
-                frames.rotation[chain.body_of[link.name]] = unit((pose[b] - pose[a]) / (link.points[b] - link.points[a]))
+                frames.rotation[chain.body_of[link.name]] = unit(
+                    (pose[b] - pose[a]) / (link.points[b] - link.points[a])
+                )
     values = Equations(chain).inputs(frames)
     for index, drive in enumerate(mechanism.drives):
         if drive.between:

@@ -90,7 +90,7 @@ class Harmonic:
     def __call__(self, time: Floats) -> Rates:
         angle = self.omega * time + self.phase
         swing = self.amplitude * np.sin(angle)
-        return self.centre + swing, self.amplitude * self.omega * np.cos(angle), -self.omega**2 * swing
+        return self.centre + swing, self.amplitude * self.omega * np.cos(angle), -(self.omega**2) * swing
 
     def turning_times(self, start: float, stop: float) -> Sequence[float]:
         if not self.omega:

@@ -103,7 +103,7 @@ class PointSpeed:
 
 @dataclass(frozen=True)
 class Drive:
-    """One input: a link's angle (absolute or `relative_to` another), a slider's travel, or a length `between` points."""
+    """One input: a link's angle (absolute or `relative_to` another), a slider's travel, a length `between` points."""
 
     link: str | None = None
     relative_to: str | None = None

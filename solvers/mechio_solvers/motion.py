@@ -171,4 +171,4 @@ class Motion:
 
 def solution_of(motion: Motion) -> Solution:
     """The solver's record behind a motion, for mechio's own use."""
-    return motion._solution  # noqa: SLF001
+    return motion._solution

@@ -219,7 +219,10 @@ def _settle_all(solver: Solver) -> tuple[Drive, ...]:
     """Among several drives an angle turns unless told otherwise. A range left out is found with the others held."""
     drawn = solver.drawn if solver.pose_at(solver.drawn) else solver.home.inputs
     drives, settled = solver.mechanism.drives, []
-    starts = [_start_in_range(d, float(q)) if (s := _stated_start(d)) is None else s for d, q in zip(drives, drawn, strict=True)]
+    starts = [
+        _start_in_range(d, float(q)) if (s := _stated_start(d)) is None else s
+        for d, q in zip(drives, drawn, strict=True)
+    ]
     for index, drive in enumerate(drives):
         if drive.motion is MotionKind.CIRCUIT:
             raise InputError(f'motion = "circuit" needs a single drive; use "rock" for {drive.name}')

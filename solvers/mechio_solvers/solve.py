@@ -22,7 +22,7 @@ MAX_STEPS = 20_000_000
 
 
 def solve_cycle(mechanism: Mechanism, steps: int = 360, *, closed: bool = False) -> Motion:
-    """`steps` poses evenly spaced in time. A repeating motion leaves out its last pose, the first again, unless `closed`."""
+    """Poses evenly spaced in time. A repeating motion omits its last pose, the first again, unless `closed`."""
     if isinstance(steps, bool) or not isinstance(steps, int | np.integer) or steps < 1:
         raise InputError(f"steps must be a whole number, 1 or more, not {steps!r}")
     most = min(MAX_STEPS, MAX_VALUES // len(mechanism.pose))
@@ -30,7 +30,7 @@ def solve_cycle(mechanism: Mechanism, steps: int = 360, *, closed: bool = False)
         raise InputError(f"the limit is {most:,} steps for this mechanism, not {steps:,}; ask for fewer")
     plan = mechanism.derived(schedule)
     intervals = steps if plan.repeats and not closed else max(steps - 1, 1)
-    return _in_time(mechanism, plan, np.arange(steps) * (plan.duration / intervals))
+    return _in_time(mechanism, plan, np.arange(steps, dtype=np.float64) * float(plan.duration / intervals))
 
 
 def solve_times(mechanism: Mechanism, times: Value) -> Motion:
@@ -62,7 +62,9 @@ def solve_along(mechanism: Mechanism, curve: Curve, progress: Rates) -> Motion:
     """The poses at any progress along one of a mechanism's curves."""
     inputs = curve.track.inputs(curve.parameter(progress))
     rough_angles = partial(curve.rough_angles, progress=progress[0])
-    return Motion(mechanism, np.zeros(len(progress[0])), Solution(curve.plan, curve.solve(progress), lambda: inputs, rough_angles))
+    return Motion(
+        mechanism, np.zeros(len(progress[0])), Solution(curve.plan, curve.solve(progress), lambda: inputs, rough_angles)
+    )
 
 
 def solve_at(mechanism: Mechanism, positions: Value, *, unit_speed: bool = False) -> Motion:
@@ -81,7 +83,9 @@ def solve_at(mechanism: Mechanism, positions: Value, *, unit_speed: bool = False
         return Motion(mechanism, np.zeros(len(values)), solution)
     home = solver.curve if drives[0].start is None else solver.find(drives[0].start)[0]
     curves, progress = np.full(len(values), home), values[:, 0].copy()
-    for row in np.flatnonzero((progress <= home.low + 1e-9) | (progress >= home.high - 1e-9)) if not home.closed else ():
+    for row in (
+        np.flatnonzero((progress <= home.low + 1e-9) | (progress >= home.high - 1e-9)) if not home.closed else ()
+    ):
         place = locate(home, progress[row])
         curves[row], progress[row] = solver.find(progress[row]) if place is None else (home, place)
     parts = [(curve, curves == curve) for curve in dict.fromkeys(curves)]
@@ -96,7 +100,9 @@ def solve_at(mechanism: Mechanism, positions: Value, *, unit_speed: bool = False
         return angles
 
     findings = tuple(other_circuit(solver, values[chosen, 0][0]) for curve, chosen in parts if curve is not home)
-    return Motion(mechanism, np.zeros(len(values)), Solution(solver.plan, state, lambda: inputs, rough_angles), findings)
+    return Motion(
+        mechanism, np.zeros(len(values)), Solution(solver.plan, state, lambda: inputs, rough_angles), findings
+    )
 
 
 def _rows(mechanism: Mechanism, positions: Value) -> Floats:
@@ -112,7 +118,9 @@ def _several_at(solver: Solver, values: Floats, inputs: Inputs) -> Complexes:
     sketches = []
     for row in values:
         if (pose := solver.regular_pose(row)) is None:
-            raise RangeError(f"the mechanism is locked or out of reach with {positions_text(solver, row)}; choose other positions")
+            raise RangeError(
+                f"the mechanism is locked or out of reach with {positions_text(solver, row)}; choose other positions"
+            )
         sketches.append(pose.state)
     state = np.empty((3, len(solver.plan.slots), len(values)), complex)
     solver.plan.run(state, inputs, solver.plan.branch(np.concatenate(sketches, axis=2)))

@@ -33,9 +33,13 @@ def inertias(tree: Tree) -> tuple[dict[Body, Inertia], list[Finding]]:
     heaviest = max((stated[body].mass for body in tree.bodies[1:]), default=0.0)
     least_mass = FLOOR * heaviest if heaviest else _KG_PER_METRE * tree.size
     least_moment = least_mass * tree.size**2 / 50
-    raised = {body: Inertia(max(i.mass, least_mass), i.centre, max(i.moment, least_moment)) for body, i in stated.items()}
+    raised = {
+        body: Inertia(max(i.mass, least_mass), i.centre, max(i.moment, least_moment)) for body, i in stated.items()
+    }
     names = [body.name for body in tree.bodies[1:] if raised[body] != stated[body]]
-    message = f"simulators need mass, so {listing(names)} have at least {least_mass:.3g} kg and {least_moment:.3g} kg*m^2"
+    message = (
+        f"simulators need mass, so {listing(names)} have at least {least_mass:.3g} kg and {least_moment:.3g} kg*m^2"
+    )
     return raised, [note("mass-floor", message)] if names else []
 
 

@@ -34,7 +34,10 @@ def joint_motion(tree: Tree, motion: Motion) -> dict[str, tuple[Floats, Floats]]
         else:
             axis, arm = joint.axis * np.exp(1j * base), origin(child, 0) - origin(parent, 0)
             travel = dot(axis, arm)
-            values[joint.name] = travel - travel[0], dot(axis, origin(child, 1) - origin(parent, 1) - 1j * base_omega * arm)
+            values[joint.name] = (
+                travel - travel[0],
+                dot(axis, origin(child, 1) - origin(parent, 1) - 1j * base_omega * arm),
+            )
     return values
 
 

@@ -19,7 +19,7 @@ from ..snapshot import Snapshot, snapshot
 
 @dataclass(eq=False)
 class Joint:
-    """A hinge about z, or with `axis` (world direction at the start) a slide. `drive` moves it by `sense` times its own."""
+    """A hinge about z, or a slide along `axis` (world, at the start). It moves `sense` times as far as `drive`."""
 
     name: str
     axis: complex | None = None
@@ -115,14 +115,21 @@ class Tree:
         edges, drives = [], self.mechanism.drives
         for slider in self.mechanism.sliders:
             guide = self._links[slider.guide]
-            rider = self._links[slider.link] if slider.link else self._helper(f"{slider.name}_carriage", slider.point, slider.guide)
+            rider = (
+                self._links[slider.link]
+                if slider.link
+                else self._helper(f"{slider.name}_carriage", slider.point, slider.guide)
+            )
             axis = unit(self.at[slider.line[1]] - self.at[slider.line[0]])
             drive = next((index for index, drive in enumerate(drives) if drive.slider == slider.name), None)
             edges.append(_Edge(0, slider.name, guide, rider, slider.point, axis, drive))
             edges.append(_Edge(0, slider.name, rider, guide, slider.line[0], -axis, drive))
         for index, ends in enumerate(drive.between for drive in drives):
             if ends:
-                cylinder, rod = self._helper("actuator_cylinder", ends[0], ends), self._helper("actuator_rod", ends[1], ends)
+                cylinder, rod = (
+                    self._helper("actuator_cylinder", ends[0], ends),
+                    self._helper("actuator_rod", ends[1], ends),
+                )
                 axis = unit(self.at[ends[1]] - self.at[ends[0]])
                 edges.append(_Edge(0, "actuator", cylinder, rod, ends[1], axis, index))
                 edges.append(_Edge(0, "actuator", rod, cylinder, ends[0], -axis, index))
@@ -144,7 +151,7 @@ class Tree:
         for point, holders in self._holders().items():
             for a, b in permutations(holders, 2):
                 sense = 1 if (a.link, b.link) in driven else -1
-                drive = driven.get((a.link, b.link)[::sense])
+                drive = driven.get((a.link, b.link), driven.get((b.link, a.link)))
                 edges.append(_Edge(2 if drive is None else 1, point, a, b, point, None, drive, sense))
         return edges
 
@@ -158,12 +165,16 @@ class Tree:
             self._attach(edge, edge.child)
             depth[edge.child] = depth[edge.parent] + 1
         if loose := [body.name for body in self._all if body not in depth]:
-            raise InputError(f"nothing joins {listing(loose)} to the ground; a simulator model needs one connected chain")
+            raise InputError(
+                f"nothing joins {listing(loose)} to the ground; a simulator model needs one connected chain"
+            )
         return list(depth)
 
     def _attach(self, edge: _Edge, body: Body) -> None:
         along = body.turns_with
-        body.axis = self.pose.frames[along][1] if isinstance(along, str) else unit(self.at[along[1]] - self.at[along[0]])
+        body.axis = (
+            self.pose.frames[along][1] if isinstance(along, str) else unit(self.at[along[1]] - self.at[along[0]])
+        )
         body.parent, body.anchor, body.origin = edge.parent, edge.anchor, self.at[edge.anchor]
         body.joint = Joint(self.namer(f"{edge.label}_joint"), edge.axis, edge.drive, edge.sense)
 

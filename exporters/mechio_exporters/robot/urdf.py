@@ -42,7 +42,11 @@ def write(mechanism: Mechanism, options: Options) -> Output:
         if joint.drive is not None:
             transmission = add(robot, "transmission", name=f"{joint.name}-transmission")
             add(transmission, "type", "transmission_interface/SimpleTransmission")
-            add(add(transmission, "joint", name=joint.name), "hardwareInterface", "hardware_interface/EffortJointInterface")
+            add(
+                add(transmission, "joint", name=joint.name),
+                "hardwareInterface",
+                "hardware_interface/EffortJointInterface",
+            )
             add(add(transmission, "actuator", name=f"{joint.name}-motor"), "mechanicalReduction", 1)
     add(robot, "mechio", drives_label(tree))
     lost = not_carried(mechanism, ("gravity", "loads", "springs"))
@@ -53,7 +57,11 @@ def drives_label(tree: Tree) -> str:
     """What is driven and how fast, as JSON, for mechio to read back; robot formats cannot say it."""
     labels = []
     for index, drive in enumerate(tree.pose.drives):
-        target: dict[str, object] = {key: tree.body(link).name for key, link in (("link", drive.link), ("relative_to", drive.relative_to)) if link}
+        target: dict[str, object] = {
+            key: tree.body(link).name
+            for key, link in (("link", drive.link), ("relative_to", drive.relative_to))
+            if link
+        }
         if drive.between:
             target["between"] = [tree.point_names[end] for end in drive.between]
         elif drive.slider:
@@ -66,7 +74,10 @@ def jointless_drives(tree: Tree) -> list[Finding]:
     """A note for each drive that is no single joint, such as a floating coupler's angle."""
     carried = {joint.drive for joint, _, _ in tree.joints}
     return [
-        note("drive-not-carried", f"the drive of {drive.name} is no joint, so the model has no motor for it; play the keyframes")
+        note(
+            "drive-not-carried",
+            f"the drive of {drive.name} is no joint, so the model has no motor for it; play the keyframes",
+        )
         for index, drive in enumerate(tree.mechanism.drives)
         if index not in carried
     ]

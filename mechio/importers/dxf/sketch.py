@@ -132,7 +132,9 @@ class _Sketch:
                 if (gap := abs(at - self.pins[pin].at)) > self.near:
                     points[pin] = at if pin in met else points[pin]
                     spans = ", ".join(f"{other}-{pin}" for other in points if other != pin)
-                    strays[f"on {link}, a line misses the circle of pin {pin}, which changes {spans or 'its place'},"] = gap
+                    strays[
+                        f"on {link}, a line misses the circle of pin {pin}, which changes {spans or 'its place'},"
+                    ] = gap
             order = [point for point in label.get("points", ()) if isinstance(point, str) and point in points]
             self.draft.links[link] = points = {point: points[point] for point in (*order, *points)}
             if label.get("turn"):
@@ -143,22 +145,36 @@ class _Sketch:
     def _add_slider(self, name: str, layer: _Layer) -> None:
         if len(layer.ends) != 2 or len(layer.circles) != 1:
             raise InputError(f"the layer of slot {name!r} needs one line, and one circle round the point that slides")
-        guides = [link for link, points in self.draft.links.items() if all(self._held(end, points) for end in layer.ends)]
+        guides = [
+            link for link, points in self.draft.links.items() if all(self._held(end, points) for end in layer.ends)
+        ]
         labelled = self.renamed.get(layer.label.get("guide", ""))
-        guide = labelled if labelled in self.draft.links and (labelled in guides or not guides) else next(iter(guides), None)
+        guide = (
+            labelled
+            if labelled in self.draft.links and (labelled in guides or not guides)
+            else next(iter(guides), None)
+        )
         if guide is None:
             raise InputError(f"the line of slot {name!r} belongs to no link; end it on two points of its guide")
         points = self.draft.links[guide]
         start, end = (self._pin(mark, points) for mark in layer.ends)
         for point, mark in zip((start, end), layer.ends, strict=True):
             points.setdefault(point, mark.at)
-            self.draft.misfit("contradiction", f"slot offset: the line of {name} misses {point}", abs(points[point] - mark.at))
+            self.draft.misfit(
+                "contradiction", f"slot offset: the line of {name} misses {point}", abs(points[point] - mark.at)
+            )
         ring = layer.circles[0]
         rider = self._pin(ring, self.pins.keys() - points.keys())
         self.draft.misfit("contradiction", f"the ring of {name} misses {rider}", abs(self.pins[rider].at - ring.at))
         holders = (link for link, held in self.draft.links.items() if rider in held)
-        link = next((k for k in holders if any(abs(block - ring.at) < ring.radius for block in self.links[k].blocks)), None)
+        link = next(
+            (k for k in holders if any(abs(block - ring.at) < ring.radius for block in self.links[k].blocks)), None
+        )
         self.draft.sliders.append(Slider(name, rider, guide, (start, end), link, layer.label.get("angle", 0.0)))
 
     def _held(self, mark: _Mark, points: dict[str, complex]) -> bool:
-        return any(abs(at - mark.at) <= max(self.pins[name].radius, self.near) for name, at in points.items() if name in self.pins)
+        return any(
+            abs(at - mark.at) <= max(self.pins[name].radius, self.near)
+            for name, at in points.items()
+            if name in self.pins
+        )

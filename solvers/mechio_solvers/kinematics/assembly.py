@@ -52,9 +52,13 @@ def home_pose(plan: Plan) -> Pose:
     rough = chain.rough_frames()
     if plan.closed_form:
         branch = plan.branch(plan.sketch(rough, chain.mechanism.pose))
-        found = try_pose(plan, values, branch) or _off_singularity(plan, values, branch) or _nearest(plan, values, branch)
+        found = (
+            try_pose(plan, values, branch) or _off_singularity(plan, values, branch) or _nearest(plan, values, branch)
+        )
     else:
-        found = _from_frames(plan, close_loops(plan.equations, rough, values)[0]) or _from_frames(plan, assembled(chain))
+        found = _from_frames(plan, close_loops(plan.equations, rough, values)[0]) or _from_frames(
+            plan, assembled(chain)
+        )
     if found:
         return found
     check_drives(chain.mechanism)

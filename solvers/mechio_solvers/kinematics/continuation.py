@@ -5,6 +5,7 @@ A point of the path is a vector: each moving body's scaled (x, y, angle), then t
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from math import floor
 from typing import NamedTuple
 
@@ -158,7 +159,7 @@ class _Path:
 
     def _segment(self, knots: list[_Knot], end: End) -> Segment:
         shares = np.linspace(0, 1, 24, endpoint=False)
-        table = np.vstack([*(_between(a, b, shares) for a, b in zip(knots, knots[1:], strict=False)), knots[-1].point])
+        table = np.vstack([*(_between(a, b, shares) for a, b in pairwise(knots)), knots[-1].point])
         start, stop = table[[0, -1], -1] * self.track.scale
         return Segment(float(start), float(stop), partial(self._branch, table if stop > start else table[::-1]), end)
 

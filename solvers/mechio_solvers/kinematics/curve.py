@@ -77,7 +77,9 @@ class Curve:
         self.edges = segments[0].start + np.cumsum([0.0, *(abs(s.stop - s.start) for s in segments)])
         self.low, self.high = float(self.edges[0]), float(self.edges[-1])
         self.length = self.high - self.low
-        self.limits = [float(edge) for edge, s in zip(self.edges[1:], segments[:-1], strict=False) if s.end is End.LIMIT]
+        self.limits = [
+            float(edge) for edge, s in zip(self.edges[1:], segments[:-1], strict=False) if s.end is End.LIMIT
+        ]
         self._singular = list(self._singularities())
         self._bridges: dict[_Singularity, Bridge] = {}
         self._uniform = plan.closed_form and not self._singular
@@ -166,7 +168,9 @@ class Curve:
             state[:, :, chosen] = part
 
     def _singularities(self) -> Iterator[_Singularity]:
-        inner = [(float(e), s.end) for e, s in zip(self.edges[1:-1], self.segments, strict=False) if s.end is not End.CLOSED]
+        inner = [
+            (float(e), s.end) for e, s in zip(self.edges[1:-1], self.segments, strict=False) if s.end is not End.CLOSED
+        ]
         places = [place for place, _ in inner]
         if not places:
             return

@@ -100,7 +100,9 @@ class Group(Step):
     def _slope(self, jacobian: Floats) -> Floats:
         return columns(jacobian[..., self._rows, :, :], self.bodies)
 
-    def _rates(self, state: Complexes, inputs: Inputs, order: int, frames: Frames, slope: Floats, bend: Value) -> Floats:
+    def _rates(
+        self, state: Complexes, inputs: Inputs, order: int, frames: Frames, slope: Floats, bend: Value
+    ) -> Floats:
         """All bodies' scaled velocities or accelerations, the group's solved from the others'."""
         known = frames_of(self.placed, self._count, state, order)
         linear = known.origin / self._size

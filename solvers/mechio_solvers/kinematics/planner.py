@@ -164,7 +164,9 @@ class _Planner:
             return not span.terms and not self.chain.apart(span.constant, 0)
         if isinstance(a, Line) and isinstance(b, Line):
             first, second = (dict(line.direction.terms) or {-1: line.direction.constant} for line in (a, b))
-            return first.keys() == second.keys() and all(np.all(abs(np.imag(first[k] / second[k])) < 1e-9) for k in first)
+            return first.keys() == second.keys() and all(
+                np.all(abs(np.imag(first[k] / second[k])) < 1e-9) for k in first
+            )
         return False
 
     def _swing(self) -> bool:

@@ -32,7 +32,10 @@ def scan(plan: Plan, track: Track, origin: float, branch: Branch, direction: int
         elif (branch, direction) == first and direction * (origin - resume) > 0:
             home = stop = origin
         slack = partial(_slack, plan, track, branch)
-        stop, end = _next_event(slack, resume, stop, track.scale) or (stop, End.CLOSED if home is not None else End.OPEN)
+        stop, end = _next_event(slack, resume, stop, track.scale) or (
+            stop,
+            End.CLOSED if home is not None else End.OPEN,
+        )
         if end is End.LIMIT:
             culprit = list(plan.dyads.values())[int(slack(np.array([stop])).argmin())]
             end = end if culprit.folds else End.OPEN

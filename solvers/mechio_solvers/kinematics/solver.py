@@ -86,7 +86,9 @@ class Solver:
             if (progress := locate(curve, value)) is not None:
                 return curve, progress
         at_limit = any(locate(curve, value, margin=-CLOSED) is not None for curve in self.pieces)
-        raise self.out_of_range(f"{'has unbounded rates at its limit' if at_limit else 'cannot reach'} {self.show(value)}")
+        raise self.out_of_range(
+            f"{'has unbounded rates at its limit' if at_limit else 'cannot reach'} {self.show(value)}"
+        )
 
     def pose_at(self, values: Floats) -> tuple[Curve, float] | None:
         """A curve through the drawn assembly at any values of several drives, and the progress there."""
