@@ -3,6 +3,7 @@
 import codecs
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -93,6 +94,8 @@ def write_files(contents: Mapping[Path, bytes | Iterable[bytes]]) -> None:
             staged[target] = target.with_name(f".mechio-{secrets.token_hex(6)}.tmp")
             with staged[target].open("xb") as file:
                 file.writelines([content] if isinstance(content, bytes) else content)
+            if target.exists():
+                shutil.copymode(target, staged[target])
         for path, temporary in staged.items():
             temporary.replace(path)
     except OSError as error:

@@ -40,5 +40,5 @@ def print_json(content: object) -> None:
 
 
 def split_positions(text: str | None) -> list[list[str]] | None:
-    """ "30,120" is two positions of one drive; "30:45,120:90" is two positions of two."""
+    """Commas part the positions, and colons the drives within one: `30:45,120:90`."""
     return None if text is None else [position.split(":") for position in text.split(",")]

@@ -8,7 +8,6 @@ from typing import Any
 
 import tomli_w
 
-from mechio_solvers.arrays import cross
 from mechio_solvers.errors import MechioError
 from mechio_solvers.geometry import bracing, closed_pose, link_frames
 from mechio_solvers.model import Mechanism, heading
@@ -127,16 +126,18 @@ def _as_four_bar(m: Mechanism, rest: dict[str, Any]) -> dict[str, Any] | None:
     if m.sliders or {link.name: [p for p in link.points if p != "K"] for link in m.links} != bars:
         return None
     spans = {name: m.link(name).points[b] - m.link(name).points[a] for name, (a, b) in bars.items()}
+    if any(abs(phase(spans[link.name])) > 1e-12 for link in m.moving_links):
+        return None  # the template cannot say that a link's angle is measured along another line
     table: dict[str, Any] = {name: tidy(abs(span), m.size) for name, span in spans.items()}
-    pose = m.pose
     table["origin"] = _xy(m.link("ground").points["A0"], m.size)
     table["ground_angle"] = tidy(degrees(phase(spans["ground"])), 360)
-    table["branch"] = "open" if cross(pose["B0"] - pose["A"], pose["B"] - pose["A"]) >= 0 else "crossed"
     if (traced := m.link("coupler").points.get("K")) is not None:
         table["point"] = {"distance": tidy(abs(traced), m.size), "angle": tidy(degrees(phase(traced)), 360)}
-    with suppress(MechioError):
-        if _same_start(m, from_description({**rest, "four_bar": table})):
-            return {"four_bar": table}
+    for branch in ("open", "crossed"):
+        form = {"four_bar": table | {"branch": branch}}
+        with suppress(MechioError):
+            if _same_start(m, from_description(rest | form)):
+                return form
     return None
 
 

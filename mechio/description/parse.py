@@ -11,7 +11,7 @@ from mechio_solvers.model import Drive, Load, Mass, Mechanism, Spring
 from ..files import located, read_text
 from . import drives, general
 from .quantities import FORCE, GRAVITY, INERTIA, MASS, STIFFNESS, TORQUE, drive_dimensions, length_in, length_unit
-from .table import Table, name, name_pair, number_pair
+from .table import Table, keyword, name, name_pair, number_pair
 from .templates import TEMPLATES
 
 FORMAT = 1
@@ -37,7 +37,7 @@ def read(path: Path) -> Mechanism:
 
 def from_description(content: Mapping[str, object], default_name: str = "mechanism") -> Mechanism:
     """The mechanism that the keys of a mechanism file describe."""
-    version = content.get("format", FORMAT)
+    version = next((value for key, value in content.items() if keyword(key) == "format"), FORMAT)
     if isinstance(version, bool) or version != FORMAT:
         raise InputError(f"format: this mechio reads format {FORMAT}, not {version!r}; upgrade mechio, or correct it")
     top = Table("", content, _KEYS)
@@ -92,7 +92,8 @@ def _mass(table: Table, mechanism: Mechanism) -> Mass:
 def _load(table: Table, mechanism: Mechanism) -> Load:
     if "force" not in table and "torque" not in table:
         raise table.error("a load needs force = [x, y] or a torque; add one")
-    if "force" in table and "at" not in table and len(mechanism.link(table.need("link", name)).points) > 1:
+    link, at = _place(table, mechanism)
+    if "force" in table and "at" not in table and len(mechanism.link(link).points) > 1:
         raise table.error("a force needs at, the point where it acts; add it")
     during = None
     if "during" in table:
@@ -100,9 +101,7 @@ def _load(table: Table, mechanism: Mechanism) -> Load:
             raise table.error("during refers to the drive's position, but there is no drive; add one")
         position = drive_dimensions(mechanism.drives[0].is_angle, mechanism.units)[0]
         during = table.need("during", lambda value: number_pair(value, position))
-    return Load(
-        *_place(table, mechanism), table.vector("force", FORCE, 0j), table.number("torque", TORQUE, 0.0), during
-    )
+    return Load(link, at, table.vector("force", FORCE, 0j), table.number("torque", TORQUE, 0.0), during)
 
 
 def _spring(table: Table, mechanism: Mechanism) -> Spring:

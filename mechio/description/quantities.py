@@ -11,6 +11,7 @@ from mechio_solvers.model import METRES
 
 LARGEST = 1e12
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)(?:/(\d+))?\s*(.*)", re.DOTALL | re.IGNORECASE)
+_MIXED = re.compile(r"^([-+]?)(\d+)[ -]+(\d+)/(\d+)")
 _SPELLINGS = {
     "um": "μm micron microns micrometre micrometer micrometres micrometers",
     "mm": "millimetre millimeter millimetres millimeters",
@@ -77,7 +78,7 @@ def drive_dimensions(is_angle: bool, units: str) -> tuple[Dimension, Dimension, 
 
 def unit_name(text: str) -> str:
     """A unit in the spelling of the tables above: "N·m" is "n*m", and "Degrees/sec²" is "deg/s^2"."""
-    text = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().strip().replace("**", "^")
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().strip().rstrip(".").replace("**", "^")
     text = re.sub(r"\s*([/^])\s*", r"\1", text)
     text = re.sub(r"\s*[·⋅*.-]\s*|\s+", "*", text)
     text = re.sub(r"[^*/^2]+", lambda word: _STANDARD.get(word[0], word[0]), text)
@@ -98,7 +99,7 @@ def quantity(value: object, dimension: Dimension) -> float:
     unit = ""
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value) if value < LARGEST and not value <= -LARGEST else float("inf")
-    elif isinstance(value, str) and (match := _NUMBER.fullmatch(value.strip().replace("−", "-")[:200])):
+    elif isinstance(value, str) and (match := _NUMBER.fullmatch(_plain(value))):
         if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", match[1]):
             raise InputError(
                 f"the comma in {value!r} could mark decimals or thousands; write it with a point or without"
@@ -118,6 +119,12 @@ def quantity(value: object, dimension: Dimension) -> float:
         choices = listing(dimension.units, "or", most=8)
         raise InputError(f"{_brief(value)} has no unit of {dimension.name}; use {choices}")
     return number * size
+
+
+def _plain(text: str) -> str:
+    """With an ASCII minus, and a mixed number such as "1 1/2" as one fraction."""
+    text = text.strip().replace("−", "-")[:200]
+    return _MIXED.sub(lambda m: f"{m[1]}{int(m[2]) * int(m[4]) + int(m[3])}/{m[4]}", text)
 
 
 def _usual(dimension: Dimension) -> str:
