@@ -24,15 +24,15 @@ class Namer:
         self._taken = {name.casefold() for name in reserved}
         self._ascii_only, self._longest = ascii_only, longest
 
-    def __call__(self, wanted: str) -> str:
-        """A new identifier of letters, digits and underscores, as close to `wanted` as possible."""
+    def __call__(self, wanted: str, suffix: str = "") -> str:
+        """A new identifier of letters, digits and underscores, as close to `wanted` as possible, and then `suffix`."""
         if self._ascii_only:
             wanted = unicodedata.normalize("NFKD", wanted).encode("ascii", "ignore").decode()
         base = re.sub(r"\W+", "_", wanted)[: self._longest].strip("_") or "unnamed"
-        name, count = base, 1
+        name, count = base + suffix, 1
         while name.casefold() in self._taken:
             count += 1
-            name = f"{base}_{count}"
+            name = f"{base[: self._longest - len(str(count)) - 1]}{suffix}_{count}"
         self._taken.add(name.casefold())
         return name
 

@@ -44,9 +44,9 @@ def _from_table(path: Path) -> dict[str, Floats]:
         if (
             column.unit is not None
             and unit_name(column.unit) not in _SI
-            and column.name.endswith((".position", ".velocity"))
+            and column.name.casefold().rpartition(".")[2] in ("time", "position", "velocity", "x", "y", "angle")
         ):
-            raise InputError(f"column {column.name!r} has the unknown unit {column.unit!r}; use rad or m")
+            raise InputError(f"column {column.name!r} has the unknown unit {column.unit!r}; use s, rad or m")
         channels[column.name.casefold()] = column.values * _SI.get(unit_name(column.unit or ""), 1.0)
     return channels
 

@@ -1,7 +1,7 @@
 """From bodies and joints in space to a planar mechanism."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 from mechio_solvers.arrays import Floats, cross, dot, unit
@@ -24,10 +24,11 @@ def flatten(model: Model) -> Mechanism:
 
 @dataclass(eq=False)
 class _Pin:
-    """Hinges that share a place on some link. `at` is the pin's place on each link."""
+    """Hinges that share a place. `at` is that place on each link; `misfits` is how far they disagree on a link."""
 
     joints: list[Joint]
     at: dict[str, complex]
+    misfits: list[tuple[str, float]] = field(default_factory=list)
 
 
 class Flattening:
@@ -79,27 +80,32 @@ class Flattening:
         bodies = (body for name, body in self.model.bodies.items() if self.link_of[name] == link)
         return {name: self.flat(at) for body in bodies for name, at in body.markers.items()}
 
-    def _add_pins(self) -> list[tuple[str, float]]:
-        """Returns each disagreement between two statements of one pin."""
+    def _pins(self) -> list[_Pin]:
+        """The hinges, gathered into pins. Those with no name come last, to find the pin that they state again."""
         pins: list[_Pin] = []
-        misfits = []
-        for joint in (joint for joint in self.joints if joint.kind is JointKind.PIN):
+        frames = {name for body in self.model.bodies.values() for name in body.markers if self.ours}
+        for joint in sorted((j for j in self.joints if j.kind is JointKind.PIN), key=lambda joint: not joint.name):
             pin = _Pin([joint], {self.link_of[b]: self.flat(at) for b, at in zip(joint.bodies, joint.at, strict=True)})
-            for other in pins.copy():
+            twins = [other for other in pins if not joint.name and pin.at.keys() <= other.at.keys()]
+            for other in twins if len(twins) == 1 else pins.copy():
+                stems = {_stem(j.name) for j in (joint, *other.joints) if j.name}
+                if len(stems & frames) > 1:
+                    continue  # Pins that have a frame each stay apart, even on one axis.
                 gaps = {link: abs(at - other.at[link]) for link, at in pin.at.items() if link in other.at}
-                namesake = joint.name and _stem(joint.name) in (_stem(j.name) for j in other.joints)
-                same = self.ours and namesake and "_weld" not in joint.name
+                same = len(stems) == 1 and stems <= frames and (bool(joint.name) or twins == [other])
                 if gaps and (
                     same or min(gaps.values()) < self.near or (len(gaps) > 1 and max(gaps.values()) < 0.01 * self.size)
                 ):
-                    misfits += [
-                        (f"pin {_stem(joint.name)} is stated twice on {link}, differently", gap)
-                        for link, gap in gaps.items()
-                    ]
+                    pin.misfits += [*other.misfits, *gaps.items()]
                     pins.remove(other)
-                    pin = _Pin(other.joints + pin.joints, pin.at | other.at)
+                    pin = _Pin(other.joints + pin.joints, pin.at | other.at, pin.misfits)
             pins.append(pin)
-        for pin in pins:
+        return pins
+
+    def _add_pins(self) -> list[tuple[str, str, float]]:
+        """Returns each disagreement between two statements of one pin: the link, the pin and the gap."""
+        misfits = []
+        for pin in self._pins():
             stated = next((joint.name for joint in pin.joints if joint.name), "")
             marked = [
                 name
@@ -111,23 +117,19 @@ class Flattening:
             for link, at in pin.at.items():
                 self.links[link][name] = at
             self.names |= {joint.name: name for joint in pin.joints if joint.name}
+            misfits += [(link, name, gap) for link, gap in pin.misfits]
         return misfits
 
-    def _add_markers(self, misfits: list[tuple[str, float]]) -> None:
-        pins = self._taken()
+    def _add_markers(self, misfits: list[tuple[str, str, float]]) -> None:
         for link, points in self.links.items():
             for name, at in self._markers(link).items():
                 if name in points and (self.ours or abs(at - points[name]) < self.near):
-                    others = ", ".join(f"{other}-{name}" for other in points if other != name and other in pins)
-                    misfits.append(
-                        (
-                            f"on {link}, the frame {name} misses its joint, which changes {others},",
-                            abs(at - points[name]),
-                        )
-                    )
+                    misfits.append((link, name, abs(at - points[name])))
                 else:
                     points[fresh(name, self._taken())] = at
-        for what, gap in misfits:
+        for link, pin, gap in misfits:
+            spans = ", ".join(f"{other}-{pin}" for other in self.links[link] if other != pin) or "its place"
+            what = f"on {link}, the file puts pin {pin} in two places, which changes {spans},"
             self.draft.misfit("contradiction", what, gap)
 
     def _on_line(self, link: str, origin: complex, direction: complex) -> list[str]:
@@ -188,11 +190,7 @@ class Flattening:
     def _drop_helpers(self) -> None:
         """Undo the bodies that our writers add: a carriage is a pin in a slot, cylinder and rod are an actuator."""
         for slider in self.draft.sliders.copy():
-            helpers = [
-                k
-                for k in (slider.guide, slider.link)
-                if k and re.fullmatch(r"(.+_carriage|actuator_(cylinder|rod))(_\d+)?", k)
-            ]
+            helpers = [link for link in (slider.guide, slider.link) if link and link in self.model.helpers]
             if len(helpers) == 2:
                 self.draft.sliders.remove(slider)
             elif helpers == [slider.link] and list(self.links[helpers[0]]) == [slider.point]:

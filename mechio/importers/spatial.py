@@ -57,7 +57,8 @@ class Joint:
 class Model:
     """`metres` is the size of the file's length unit, and `units` the unit that the mechanism will have.
 
-    `drive_labels` is set for files that mechio wrote, whose bodies' x axes are their links' own.
+    `drive_labels` is set for files that mechio wrote, whose bodies' x axes are their links' own; `helpers` names
+    the bodies that it added, which are no links.
     """
 
     name: str
@@ -67,6 +68,7 @@ class Model:
     metres: float = 1.0
     units: str = "mm"
     gravity: Floats | None = None
+    helpers: set[str] = field(default_factory=set)
     drive_labels: object = None
     findings: list[Finding] = field(default_factory=list)
 

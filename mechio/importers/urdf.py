@@ -29,6 +29,7 @@ def read(path: Path, options: ReadOptions) -> Mechanism:
     model = Model(robot.get("name") or path.stem, ground, bodies, [*joints, *_closures(robot, bodies)])
     model.metres = METRES[options.units or "m"]
     model.drive_labels = drive_labels(robot.findtext("mechio"))
+    model.helpers = {name for label in robot.iterfind("mechio") for name in label.get("helpers", "").split()}
     return flatten(model)
 
 

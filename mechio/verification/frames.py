@@ -50,6 +50,7 @@ def check(mechanism: Mechanism, path: Path, tolerance: float) -> Report:
             findings.append(
                 error("motion", f"{name} reaches {errors.max():.4g} {unit} at {time[errors.argmax()]:.6g} s")
             )
+    findings += _jumps(tree, motion, values, time)
     duration = mechanism.derived(schedule).duration
     if np.any(np.diff(time) <= 0):
         findings.append(error("time", "the times do not increase from frame to frame"))
@@ -64,6 +65,16 @@ def check(mechanism: Mechanism, path: Path, tolerance: float) -> Report:
             )
         )
     return Report(str(path), tuple(dimensions), tuple(findings))
+
+
+def _jumps(tree: Tree, motion: Motion, values: Mapping[str, Floats], time: Floats) -> Iterator[Finding]:
+    """Wrapped angles: every frame shows the right pose, but a player spins the joint between two of them."""
+    true = joint_motion(tree, motion)
+    for name in (joint.name for joint, _, _ in tree.joints if joint.axis is None):
+        slips = np.diff(values[name] - true[name][0][1:])
+        if (jumps := (np.abs(slips) > np.pi) & (np.abs(wrap(slips)) < 0.1)).any():
+            when = time[1:][jumps][0]
+            yield error("motion", f"{name} jumps by a whole turn at {when:.6g} s; angles must be continuous")
 
 
 def _errors(

@@ -97,13 +97,15 @@ class _Comparer:
         return findings
 
     def _common_factor(self, best: Comparison) -> float | None:
-        """The one factor by which all distances between pins are off, if there is one."""
+        """The one factor by which all distances between pins, or where those are few all lengths, are off."""
         spans = [
             (abs(a[0] - b[0]), abs(a[1] - b[1]))
             for pair in best.pairs
             for pins in [[at for name, at in pair.points.items() if any(j.name == name for j in pair.ours.joints)]]
             for a, b in pairwise(pins)
         ]
+        if len(spans) < 2:
+            spans = [(abs(d.expected), abs(d.found)) for d in best.dimensions if d.unit != "deg"]
         ratios = np.array([found / expected for expected, found in spans if expected > 1e-3 * self.ours.size])
         if (
             len(ratios) < 2

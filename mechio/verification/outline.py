@@ -98,6 +98,8 @@ class Outline:
 
     def is_incidental(self, part: Part, point: str) -> bool:
         """Whether a free point only marks a slide's line or a place on the ground, so that a file may lack it."""
+        if any(point in (drive.between or ()) for drive in self.mechanism.drives):
+            return False
         marks = any(point in (slider.point, *slider.line) for slider in self.mechanism.sliders)
         return marks or (self.grounded and part is self.parts[0])
 

@@ -48,7 +48,7 @@ def _stated(tree: Tree, body: Body) -> Inertia:
     places = [body.local(tree.pose.world(mass.link, mass.at) * tree.mechanism.metres) for mass in masses]
     total = sum(mass.mass for mass in masses)
     if not total:
-        middle = sum(body.local(tree.at[point]) for point in body.points) / max(len(body.points), 1)
+        middle = sum((body.local(tree.at[point]) for point in body.points), 0j) / max(len(body.points), 1)
         return Inertia(0.0, middle, sum(mass.inertia for mass in masses))
     centre = sum(mass.mass * at for mass, at in zip(masses, places, strict=True)) / total
     moment = sum(mass.inertia + mass.mass * abs(at - centre) ** 2 for mass, at in zip(masses, places, strict=True))

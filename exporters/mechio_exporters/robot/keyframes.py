@@ -4,6 +4,7 @@ import json
 from math import ceil, sqrt
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mechio_solvers.arrays import Floats
 from mechio_solvers.errors import InputError
@@ -55,7 +56,11 @@ def write(mechanism: Mechanism, options: Options) -> Output:
 
 def interpolation_gap(tree: Tree, values: dict[str, Floats]) -> float:
     """The widest that any loop opens, in metres, when joint values are interpolated linearly between frames."""
-    between = (
-        {name: value[:-1] + share * np.diff(value) for name, value in values.items()} for share in np.arange(1, 16) / 16
-    )
-    return max(float(loop_gaps(tree, blend).max()) for blend in between)
+
+    def gaps(intervals: NDArray[np.intp], shares: Floats | float) -> Floats:
+        blend = {name: v[intervals] + shares * (v[intervals + 1] - v[intervals]) for name, v in values.items()}
+        return loop_gaps(tree, {name: value.ravel() for name, value in blend.items()})
+
+    every = np.arange(len(next(iter(values.values()))) - 1)
+    rough = np.max([gaps(every, share / 8) for share in range(1, 8)], axis=0)
+    return float(gaps(np.argsort(rough)[-32:, None], np.linspace(0, 1, 513)).max())

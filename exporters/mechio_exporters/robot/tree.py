@@ -152,7 +152,7 @@ class Tree:
             for a, b in permutations(holders, 2):
                 sense = 1 if (a.link, b.link) in driven else -1
                 drive = driven.get((a.link, b.link), driven.get((b.link, a.link)))
-                edges.append(_Edge(2 if drive is None else 1, point, a, b, point, None, drive, sense))
+                edges.append(_Edge(2 if drive is None else 1, self.point_names[point], a, b, point, None, drive, sense))
         return edges
 
     def _grow(self, edges: list[_Edge]) -> list[Body]:
@@ -176,7 +176,7 @@ class Tree:
             self.pose.frames[along][1] if isinstance(along, str) else unit(self.at[along[1]] - self.at[along[0]])
         )
         body.parent, body.anchor, body.origin = edge.parent, edge.anchor, self.at[edge.anchor]
-        body.joint = Joint(self.namer(f"{edge.label}_joint"), edge.axis, edge.drive, edge.sense)
+        body.joint = Joint(self.namer(edge.label, "_joint"), edge.axis, edge.drive, edge.sense)
 
     def _close_slides(self, slides: list[_Edge]) -> None:
         """In a loop of slides alone, one gets a carriage that two pins weld to its link."""
@@ -186,10 +186,11 @@ class Tree:
                 self._attach(edge, carriage)
                 self.bodies.append(carriage)
                 for at in (carriage.origin, carriage.origin + 0.5j * self.size * carriage.axis):
-                    self.closures.append(Closure(self.namer(f"{edge.label}_weld"), carriage, edge.child, at))
+                    self.closures.append(Closure(self.namer(edge.label, "_weld"), carriage, edge.child, at))
 
     def _close_pins(self) -> None:
         for point, holders in self._holders().items():
             roots = [b for b in holders if not (b.anchor == point and b.joint and b.joint.axis is None)]
             for other in roots[1:]:
-                self.closures.append(Closure(self.namer(f"{point}_loop"), roots[0], other, self.at[point]))
+                name = self.namer(self.point_names[point], "_loop")
+                self.closures.append(Closure(name, roots[0], other, self.at[point]))

@@ -48,7 +48,7 @@ def write(mechanism: Mechanism, options: Options) -> Output:
                 "hardware_interface/EffortJointInterface",
             )
             add(add(transmission, "actuator", name=f"{joint.name}-motor"), "mechanicalReduction", 1)
-    add(robot, "mechio", drives_label(tree))
+    add(robot, "mechio", drives_label(tree), helpers=[body.name for body in tree.bodies if body.link is None] or None)
     lost = not_carried(mechanism, ("gravity", "loads", "springs"))
     return Output({".urdf": xml_bytes(robot)}, [*tree.pose.findings, *floor, *lost, *jointless_drives(tree)])
 

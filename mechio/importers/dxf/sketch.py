@@ -14,7 +14,7 @@ from ezdxf.document import Drawing
 from ezdxf.entities.dxfentity import DXFEntity
 
 from mechio_solvers.errors import InputError
-from mechio_solvers.findings import Finding
+from mechio_solvers.findings import Finding, note
 from mechio_solvers.model import Mechanism, Slider, heading
 
 from ..draft import Draft, fresh, with_labelled_drives
@@ -95,8 +95,18 @@ class _Sketch:
         self.pins: dict[str, _Mark] = {}
         for circle in (circle for layer in self.by_role["pins"].values() for circle in layer.circles):
             self.pins[fresh(circle.name or f"pin{len(self.pins) + 1}", self.pins)] = circle
+        self._drop_notes()
         places = [end.at for layer in self.links.values() for end in layer.ends]
         self.near = 1e-6 * max((abs(at - places[0]) for at in places), default=0.0)
+
+    def _drop_notes(self) -> None:
+        """In a labelled sketch, a new layer that touches no pin is a frame or a construction line, not a link."""
+        if any(layer.label for layer in self.links.values()):
+            for name, layer in list(self.links.items()):
+                touches = (abs(end.at - pin.at) <= pin.radius for end in layer.ends for pin in self.pins.values())
+                if not layer.label and not any(touches):
+                    del self.links[name]
+                    self.draft.findings.append(note("ignored", f"the layer {name!r} touches no pin and is ignored"))
 
     def mechanism(self) -> Mechanism:
         self.draft.ground = next((name for name in self.by_role["ground"] if name in self.links), None)
