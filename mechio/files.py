@@ -51,12 +51,23 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     return data
 
 
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, where a byte-order mark or many zero bytes show it."""
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    head = data[:400]
+    if marked is None and head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
+    return marked
+
+
+def encoding_is_guessed(data: bytes) -> bool:
+    """Whether the bytes are in no Unicode encoding, so that `decode` falls back on a code page."""
+    return _wide_encoding(data) is None and data.decode("utf-8", "ignore").encode() != data
+
+
 def decode(data: bytes, declared: str | None = None) -> str:
     """Text with plain newlines, from UTF-8, UTF-16 or UTF-32, else the `declared` encoding, else Windows-1252."""
-    wide = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    head = data[:400]
-    if wide is None and head.count(0) > len(head) / 4:
-        wide = "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
+    wide = _wide_encoding(data)
     for encoding in [wide] if wide else ["utf-8", declared or "cp1252", "cp1252", "latin-1"]:
         with suppress(UnicodeError, LookupError):
             text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\x00")

@@ -31,7 +31,7 @@ def read_drive(table: Table, units: str, default_link: str | None = None) -> Dri
     if sum(target is not None for target in (link, slider, between)) != 1:
         raise table.error("say what is driven, with exactly one of link, slider and between")
     position, speed, acceleration = drive_dimensions(link is not None, units)
-    motion = table.choice("motion", list(MotionKind))
+    motion = table.choice("motion", [kind.value for kind in MotionKind])
     drive = Drive(
         link,
         table.get("relative_to", name),

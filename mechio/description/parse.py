@@ -2,13 +2,15 @@
 
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from mechio_solvers.errors import InputError, listing
+from mechio_solvers.findings import Finding
 from mechio_solvers.model import Drive, Load, Mass, Mechanism, Spring
 
-from ..files import located, read_text
+from ..files import decode, encoding_is_guessed, located, read_bytes
 from . import drives, general
 from .quantities import FORCE, GRAVITY, INERTIA, MASS, STIFFNESS, TORQUE, drive_dimensions, length_in, length_unit
 from .table import Table, keyword, name, name_pair, number_pair
@@ -21,9 +23,20 @@ _KEYS = ("format", "name", "units", "gravity", *TEMPLATES, *general.KEYS, "drive
 
 def read(path: Path) -> Mechanism:
     """The mechanism in a TOML file."""
-    text = read_text(path, MAX_BYTES)
+    data = read_bytes(path, MAX_BYTES)
+    mechanism = from_description(_keys(decode(data)), path.stem)
+    if encoding_is_guessed(data):
+        message = "the file is not UTF-8, so it is read as Windows-1252; if a name looks wrong, save it as UTF-8"
+        return replace(mechanism, findings=(*mechanism.findings, Finding("encoding", message)))
+    return mechanism
+
+
+def _keys(text: str) -> dict[str, object]:
+    """The parsed TOML. No-break spaces, as pasted from a web page, count as spaces if they spoil the syntax."""
     try:
-        content = tomllib.loads(text)
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text)
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except RecursionError:
         raise InputError(
             "brackets are nested too deeply for a mechanism file; check that it is the right file"
@@ -32,7 +45,6 @@ def read(path: Path) -> Mechanism:
         curly = any(quote in text for quote in "“”‘’")  # noqa: RUF001
         hint = 'use straight quotes, like "this"' if curly else "text needs quotes, and decimals a point"
         raise InputError(f"not valid TOML: {error}; {hint}") from None
-    return from_description(content, path.stem)
 
 
 def from_description(content: Mapping[str, object], default_name: str = "mechanism") -> Mechanism:
