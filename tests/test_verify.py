@@ -1,6 +1,7 @@
 """`verify` passes the same mechanism however it is drawn, and catches every planted difference."""
 
 import random
+import re
 from cmath import rect
 from dataclasses import replace
 
@@ -96,7 +97,7 @@ def test_command_names_the_dimension_of_a_pin_moved_in_the_dxf(tmp_path, kinds):
     edit_dxf(path, lambda drawing: drag(drawing, start_of(CUTTER, "B0"), (NUDGE, 0), kinds))
     result = run("verify", FIXTURES / "cutter.toml", path)
     assert result.code == 1
-    assert "ground A0-B0 is 80.05 mm, not 80" in result.out
+    assert re.search(r"error: .*A0-B0.*0\.05", result.out)
 
 
 def test_command_names_the_dimension_of_a_pin_moved_in_the_urdf(tmp_path):

@@ -31,13 +31,13 @@ def write(mechanism: Mechanism, options: Options) -> Output:
     """A layer for each link and each slot, one for the pins and one for the traced paths."""
     pose = snapshot(mechanism, options.at)
     sketch = _Sketch(pose)
+    if pose.moves:
+        sketch.add_paths(options.steps)
     for index, link in enumerate(mechanism.links):
         sketch.add_link(link, _GREY if link.name == mechanism.ground else _LINK_COLOURS[index % len(_LINK_COLOURS) - 1])
     for slider in mechanism.sliders:
         sketch.add_slider(slider)
     sketch.add_pins()
-    if pose.moves:
-        sketch.add_paths(options.steps)
     lost = not_carried(mechanism, ("masses", "loads", "springs"))
     return Output({".dxf": sketch.content()}, [*pose.findings, *lost])
 

@@ -195,10 +195,22 @@ class Flattening:
                 self.draft.sliders.remove(slider)
             elif helpers == [slider.link] and list(self.links[helpers[0]]) == [slider.point]:
                 self.draft.sliders[self.draft.sliders.index(slider)] = replace(slider, link=None)
+            elif helpers == [slider.link] and (welded := self._unwelded(slider, helpers[0])):
+                self.draft.sliders[self.draft.sliders.index(slider)] = welded
             else:
                 continue
             for helper in helpers:
                 del self.links[helper]
+
+    def _unwelded(self, slider: Slider, carriage: str) -> Slider | None:
+        """The slider of the link to which two pins weld a carriage, with those pins taken out."""
+        welds, at = self.links[carriage], self.links[carriage][slider.point]
+        for link, points in self.links.items():
+            there = [point for point in points if point not in welds and abs(points[point] - at) < self.near]
+            if there and len(welds) == 2 and welds.keys() <= points.keys():
+                self.links[link] = {point: place for point, place in points.items() if point not in welds}
+                return replace(slider, point=there[0], link=link)
+        return None
 
     def _add_masses(self) -> None:
         normal = self.plane.normal
