@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mechio_solvers.model import Mechanism
     from mechio_solvers.motion import Motion
 
+    from .analysing import four_bar_classes
     from .checking import verify
     from .constructors import build, crank_shaper, four_bar, slider_crank
     from .exporting import export
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from .registry import formats
     from .solving import solve, solve_all
     from .summary import info
-    from .tabulating import table
+    from .tabulating import forces, table
     from .verification.report import Report
 
 _HOMES = {
@@ -36,6 +37,7 @@ _HOMES = {
     "mechio_solvers.findings": "Finding",
     "mechio_solvers.model": "Mechanism",
     "mechio_solvers.motion": "Motion",
+    ".analysing": "four_bar_classes",
     ".checking": "verify",
     ".constructors": "build crank_shaper four_bar slider_crank",
     ".exporting": "export",
@@ -43,7 +45,7 @@ _HOMES = {
     ".registry": "formats",
     ".solving": "solve solve_all",
     ".summary": "info",
-    ".tabulating": "table",
+    ".tabulating": "forces table",
     ".verification.report": "Report",
 }
 __all__ = [
@@ -60,8 +62,10 @@ __all__ = [
     "build",
     "crank_shaper",
     "export",
+    "forces",
     "formats",
     "four_bar",
+    "four_bar_classes",
     "info",
     "load",
     "save",

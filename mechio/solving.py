@@ -14,14 +14,19 @@ from mechio_solvers.model import Mechanism
 from mechio_solvers.motion import Motion
 
 from .description.quantities import drive_dimensions, quantity
+from .files import PathLike
+from .loading import as_mechanism
 
 
-def solve(mechanism: Mechanism, steps: int = 360, *, at: Any = None, times: Iterable[float] | None = None) -> Motion:
+def solve(
+    mechanism: Mechanism | PathLike, steps: int = 360, *, at: Any = None, times: Iterable[float] | None = None
+) -> Motion:
     """The motion over one cycle in `steps` poses; or `at` positions of the drive; or at `times` in seconds.
 
     A position is in degrees or the mechanism's length unit, or is a string with its unit. With several drives it is a
     row of one value for each. At each position the drives have their stated speed and acceleration.
     """
+    mechanism = as_mechanism(mechanism)
     if at is None:
         return solver.solve_cycle(mechanism, steps) if times is None else solver.solve_times(mechanism, list(times))
     if times is not None:
@@ -29,8 +34,9 @@ def solve(mechanism: Mechanism, steps: int = 360, *, at: Any = None, times: Iter
     return solver.solve_at(mechanism, positions(mechanism, at))
 
 
-def solve_all(mechanism: Mechanism, steps: int = 360, *, at: Any = None) -> list[Motion]:
+def solve_all(mechanism: Mechanism | PathLike, steps: int = 360, *, at: Any = None) -> list[Motion]:
     """The motion of every assembly, the mechanism's own first. Each holds those positions `at` that it can reach."""
+    mechanism = as_mechanism(mechanism)
     if at is None:
         motions = [solver.solve_cycle(mechanism, steps)]
         for other in solver.assemblies(mechanism)[1:]:

@@ -10,6 +10,7 @@ from mechio_solvers.mobility import mobility
 from mechio_solvers.model import Mechanism
 from mechio_solvers.schedule import schedule
 
+from .analysing import analysis
 from .description.drives import describe_drive, tidy
 from .files import PathLike
 from .loading import as_mechanism
@@ -21,7 +22,8 @@ def info(mechanism: Mechanism | PathLike) -> dict[str, Any]:
     This is what `mechio info --json` prints: lengths in the mechanism's unit, angles in degrees, torques in N·m.
     """
     m = as_mechanism(mechanism)
-    findings, freedom, analysis = list(m.findings), None, {}
+    findings, freedom = list(m.findings), None
+    figures: dict[str, Any] = {}
     drives = [describe_drive(drive, m.units) for drive in m.drives]
     try:
         freedom = mobility(m)
@@ -32,8 +34,8 @@ def info(mechanism: Mechanism | PathLike) -> dict[str, Any]:
             drives[0]["reachable"] = [[m.drives[0].shown(end) for end in piece] for piece in ranges]
         plan = m.derived(schedule)
         drives = [entry | describe_drive(drive, m.units) for entry, drive in zip(drives, plan.drives, strict=True)]
-        findings += plan.findings
-        analysis["duration"] = plan.duration
+        figures, remarks = analysis(m)
+        findings += [*plan.findings, *remarks]
     except MechioError as error:
         findings.append(Finding("unsolvable", f"cannot be solved: {error}"))
     return {
@@ -54,7 +56,7 @@ def info(mechanism: Mechanism | PathLike) -> dict[str, Any]:
         "joints": _joints(m),
         "drives": drives,
         "findings": [finding.as_dict() for finding in findings],
-        "analysis": analysis,
+        "analysis": figures,
     }
 
 

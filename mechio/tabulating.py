@@ -1,12 +1,18 @@
-"""The motion table."""
+"""The motion table, and the forces behind its last columns."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from mechio_exporters.table import motion_columns
+from mechio_exporters.table import all_columns
 from mechio_solvers.arrays import Floats
+from mechio_solvers.forces import Forces
 from mechio_solvers.motion import Motion
+
+
+def forces(motion: Motion) -> Forces:
+    """The drives' efforts, the joints' reactions and the shaking force in each pose of a motion."""
+    return Forces(motion)
 
 
 def table(motion: Motion | Sequence[Motion]) -> dict[str, Floats]:
@@ -15,6 +21,7 @@ def table(motion: Motion | Sequence[Motion]) -> dict[str, Floats]:
     Several motions, as from `solve_all`, follow one another, numbered from 1 in a last column "branch".
     """
     if isinstance(motion, Motion):
-        return motion_columns(motion)
+        return all_columns(motion)
     parts = [table(part) | {"branch": np.full(len(part), float(number))} for number, part in enumerate(motion, 1)]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    shared = [name for name in parts[0] if all(name in part for part in parts)]
+    return {name: np.concatenate([part[name] for part in parts]) for name in shared}

@@ -60,6 +60,18 @@ def test_a_circuit_traces_both_branches_and_comes_home():
         assert near.max() < 0.51 * far.max(), "a jump does not shrink with the step"
 
 
+@pytest.mark.parametrize("tilt", range(0, 360, 40))
+def test_a_sample_on_a_limit_accelerates_back(tilt):
+    mechanism = mechio.crank_shaper(6, 3, 7, branch="crossed", ground_angle=tilt, drive={"motion": "circuit"})
+    cycle = mechio.info(mechanism)["analysis"]["duration"]
+    crank = mechio.solve(mechanism, 1).links["crank"]
+    middle = np.mean(np.radians(mechio.info(mechanism)["drives"][0]["reachable"][0]))
+    first = np.arctan2(crank.omega[0], (crank.angle[0] - middle) * 2 * np.pi / cycle) / (2 * np.pi) * cycle
+    times = (first + cycle / 2 * np.arange(4)[:, None] + np.linspace(-1e-8, 1e-8, 9)).ravel()
+    angle, _, alpha = mechio.solve(mechanism, times=times).links["crank"]
+    assert alpha == approx(-((2 * np.pi / cycle) ** 2) * (angle - middle))
+
+
 def test_what_cannot_be_reached_is_an_error_with_the_range():
     with pytest.raises(mechio.RangeError, match=r"crank cannot reach 140 deg: its range is -132\.177") as caught:
         mechio.solve(fixture("triple-rocker"), at=140)

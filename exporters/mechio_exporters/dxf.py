@@ -42,14 +42,6 @@ def write(mechanism: Mechanism, options: Options) -> Output:
     return Output({".dxf": sketch.content()}, [*pose.findings, *lost])
 
 
-def traced_points(mechanism: Mechanism) -> list[str]:
-    """The moving points that are neither pins nor the ends of a slot."""
-    busy = {point for slider in mechanism.sliders for point in (slider.point, *slider.line)}
-    return [
-        p for p, links in mechanism.owners.items() if len(links) == 1 and links[0] != mechanism.ground and p not in busy
-    ]
-
-
 def _label(entity: DXFEntity, **content: Any) -> None:
     text = quote(json.dumps(content, separators=(",", ":")), safe='{}[]":,/')
     entity.set_xdata(APPLICATION, [(1000, text[start : start + 240]) for start in range(0, len(text), 240)])
@@ -111,7 +103,7 @@ class _Sketch:
         """The paths of the traced points; where there is none, of the moving pins."""
         style = self._layer("PATHS", 9, role="paths")
         solution = solution_of(solve_cycle(self.mechanism, steps + 1, closed=True))
-        for point in traced_points(self.mechanism) or self.at:
+        for point in self.mechanism.traced_points or self.at:
             path = solution.point(point)
             if np.abs(path - path[0]).max() > 1e-9 * self.mechanism.size:
                 self.space.add_lwpolyline([xy(at) for at in path], dxfattribs=style)

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from mechio_solvers.analysis.angles import crank_to_slot_angles, transmission_angles
 from mechio_solvers.arrays import Floats
-from mechio_solvers.motion import Motion
+from mechio_solvers.forces import Forces, is_loaded, slider_label
+from mechio_solvers.motion import Motion, solution_of
 
 from .naming import cell
 
@@ -44,6 +46,44 @@ def motion_columns(motion: Motion) -> dict[str, Floats]:
             columns.setdefault(f"{name}.angle [deg]", np.degrees(position))
             columns.setdefault(f"{name}.omega [rad/s]", speed)
             columns.setdefault(f"{name}.alpha [rad/s^2]", acceleration)
+    return columns
+
+
+def all_columns(motion: Motion) -> dict[str, Floats]:
+    """The motion, its transmission, and its forces if it has any to bear."""
+    forces = force_columns(motion) if is_loaded(motion.mechanism) else {}
+    return motion_columns(motion) | transmission_columns(motion) | forces
+
+
+def transmission_columns(motion: Motion) -> dict[str, Floats]:
+    """Transmission angles, and how fast each link and slider moves for each unit that a drive moves."""
+    mechanism, solution = motion.mechanism, solution_of(motion)
+    columns: dict[str, Floats] = {}
+    for quantity, measure in (("transmission", transmission_angles), ("crank_to_slot", crank_to_slot_angles)):
+        columns |= {f"{name}.{quantity} [deg]": np.degrees(angle) for name, angle in measure(solution).items()}
+    for index, (drive, virtual) in enumerate(zip(mechanism.drives, solution.ratios, strict=True)):
+        ratio = "ratio" if len(mechanism.drives) == 1 else f"ratio{index + 1}"
+        per = "rad" if drive.is_angle else mechanism.units
+        columns |= {f"{link.name}.{ratio} [rad/{per}]": virtual.omega(link.name) for link in mechanism.moving_links}
+        columns |= {f"{s.name}.{ratio} [{mechanism.units}/{per}]": virtual.travel(s)[1] for s in mechanism.sliders}
+    return columns
+
+
+def force_columns(motion: Motion) -> dict[str, Floats]:
+    """Efforts, the shaking force, and each joint's force on all its links but the first, where determined."""
+    mechanism, forces = motion.mechanism, Forces(motion)
+    columns: dict[str, Floats] = {}
+    for index, (drive, (effort, power)) in enumerate(zip(mechanism.drives, forces.drives, strict=True)):
+        name = drive_name(index, len(mechanism.drives))
+        columns |= {f"{name}.{'torque [N*m]' if drive.is_angle else 'force [N]'}": effort, f"{name}.power [W]": power}
+    slides = {slider_label(mechanism, slider.name) for slider in mechanism.sliders if slider.link}
+    found = [("shaking", forces.shaking, True)]
+    for joint, links in forces.reactions.items():
+        for link in list(links)[1:]:
+            found.append((joint if len(links) == 2 else f"{joint}.{link}", links[link], joint in slides))
+    for name, (force, moment), has_moment in found:
+        parts = {"fx [N]": force[:, 0], "fy [N]": force[:, 1]} | ({"moment [N*m]": moment} if has_moment else {})
+        columns |= {f"{name}.{part}": values for part, values in parts.items() if not np.isnan(values).all()}
     return columns
 
 

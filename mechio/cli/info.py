@@ -6,6 +6,7 @@ from typing import Any
 import mechio
 
 from .common import File, Json, Units, print_json
+from .figures import analysis_lines
 
 
 def run(file: File, as_json: Json = False, assume_units: Units = None) -> None:
@@ -45,6 +46,8 @@ def _lines(content: dict[str, Any]) -> Iterator[str]:
             pieces = " and ".join(f"{low:.7g} to {high:.7g} {unit}" for low, high in drive["reachable"])
             rows.append(("can reach", pieces or "any angle: it turns fully"))
         yield from aligned(rows)
+    if "peaks" in content["analysis"]:
+        yield from analysis_lines(content["analysis"], units, "deg" if "link" in content["drives"][0] else units)
     if content["findings"]:
         yield ""
         yield from (f"{finding['severity']}: {finding['message']}" for finding in content["findings"])

@@ -24,14 +24,15 @@ def run(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
-    """Write a commented starter file."""
+    """Write a commented starter file. For a four-bar with three lengths, list the classes that the fourth gives."""
     from mechio import InputError
 
-    from ..description.starters import starter
+    from ..description.starters import class_table, starter
     from ..files import write_files
 
     given = {"ground": ground, "crank": crank, "coupler": coupler, "rocker": rocker, "rod": rod, "offset": offset}
-    text = starter(kind, {key: value for key, value in given.items() if value is not None}, units)
+    lengths = {key: value for key, value in given.items() if value is not None}
+    text = starter(kind, lengths, units)
     if output is None:
         print(text, end="")
         return
@@ -40,4 +41,5 @@ def run(
     if output.is_file() and not force and output.read_bytes() not in (b"", text.encode()):
         raise InputError(f"{output}: this file exists; choose another name, or add --force to replace it")
     write_files({output: text.encode()})
+    print(class_table(kind, lengths, units), end="")
     tell([f"wrote {output}"])

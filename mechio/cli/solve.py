@@ -32,6 +32,7 @@ def run(
 ) -> None:
     """Solve the motion. The table is CSV when piped or written, and a digest on a terminal."""
     from mechio_exporters.table import csv_chunks
+    from mechio_solvers.forces import is_loaded
 
     from ..files import located, protect, write_files
 
@@ -47,6 +48,8 @@ def run(
             motions = _branches(mechio.solve_all(mechanism, steps, at=split_positions(at)), branch)
         columns = mechio.table(motions[0] if branch is None or branch.isdigit() else motions)
     tell(finding for motion in motions for finding in motion.findings)
+    if is_loaded(mechanism):
+        tell(finding for motion in motions for finding in mechio.forces(motion).findings)
     if output is not None:
         write_files({output: csv_chunks(columns, "\t" if output.suffix.casefold() == ".tsv" else ",")})
         tell([f"wrote {output}"])
@@ -67,11 +70,15 @@ def _branches(motions: list["mechio.Motion"], choice: str) -> list["mechio.Motio
 
 def _digest(columns: Mapping[str, "Floats"]) -> None:
     """A few poses side by side, or for many the first, least and greatest value of each column."""
+    import numpy as np
+
     from ..verification.report import aligned
 
     count = len(columns["time [s]"])
     head = [f"pose {number + 1}" for number in range(count)] if count <= 6 else ["first", "least", "greatest"]
-    values = {name: list(v) if count <= 6 else [v[0], v.min(), v.max()] for name, v in columns.items()}
+    values = {
+        name: list(v) if count <= 6 else [v[0], np.fmin.reduce(v), np.fmax.reduce(v)] for name, v in columns.items()
+    }
     rows = [(name, *(f"{round(value, 10) + 0.0:.7g}" for value in row), "") for name, row in values.items()]
     print("\n".join(aligned([("", *head, ""), *rows])))
     if count > 6:

@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Mapping
 
+from mechio_solvers.analysis.four_bar import ROLES, FourBarClass, class_ranges
 from mechio_solvers.errors import InputError, listing, unknown
 from mechio_solvers.mobility import mobility
 
@@ -100,19 +101,47 @@ line = ["S1", "S2"]
 
 
 def starter(kind: str, lengths: Mapping[str, str], units: str) -> str:
-    """The text of a mechanism file that is known to assemble. Lengths left out are in proportion to the first given."""
+    """The text of a mechanism file that is known to assemble.
+
+    Lengths left out are in proportion to the first given. A four-bar's only missing one is chosen from its classes.
+    """
+    given, (usual, body) = _given(kind, lengths, units), _KINDS[keyword(kind)]
+    scale = next((value / usual[key] for key, value in given.items() if key != "offset" and value > 0), 1.0)
+    values = {key: float(f"{value * scale:.3g}") for key, value in usual.items()}
+    if ranges := _class_ranges(kind, given):
+        low, high, _ = max(ranges, key=lambda r: (r[1] > r[0], r[2].kind == "crank-rocker", r[1] - r[0]))
+        middles = (float(f"{(low + high) / 2:.{digits}g}") for digits in range(3, 18))
+        values = dict.fromkeys(values, next(middle for middle in middles if low < middle < high))
+    name = keyword(kind).replace("_", "-").replace("general", "linkage").capitalize()
+    head = _HEAD.format(name=name, units=length_unit(units))
+    classes = "".join(f"# {line}\n" for line in class_table(kind, lengths, units).splitlines())
+    text = head + classes + body.format(**{key: tidy(value) for key, value in (values | given).items()}) + _TAIL
+    mobility(from_description(tomllib.loads(text)))
+    return text
+
+
+def class_table(kind: str, lengths: Mapping[str, str], units: str) -> str:
+    """For a four-bar with three lengths, the class that each range of the fourth gives; else nothing."""
+    given = _given(kind, lengths, units)
+    lines = []
+    for low, high, found in _class_ranges(kind, given):
+        (missing,) = set(ROLES) - given.keys()
+        span = f"{low:.9g} to {high:.9g}" if high > low else f"{low:.9g}"
+        lines.append(f"{missing} {span} {length_unit(units)}: {found}\n")
+    return "".join(lines)
+
+
+def _class_ranges(kind: str, given: Mapping[str, float]) -> list[tuple[float, float, FourBarClass]]:
+    return class_ranges(given) if keyword(kind) == "four_bar" and len(given) == 3 and min(given.values()) > 0 else []
+
+
+def _given(kind: str, lengths: Mapping[str, str], units: str) -> dict[str, float]:
     if keyword(kind) not in _KINDS:
         raise InputError(unknown("kind", kind, (name.replace("_", "-") for name in _KINDS)))
-    (usual, body), units = _KINDS[keyword(kind)], length_unit(units)
-    given = {}
+    usual, dimension, given = _KINDS[keyword(kind)][0], length_in(length_unit(units)), {}
     for key, text in lengths.items():
         with located(f"--{key}"):
             if key not in usual:
                 raise InputError(f"this kind takes {listing(f'--{name}' for name in usual) or 'no lengths'}")
-            given[key] = quantity(text, length_in(units))
-    scale = next((value / usual[key] for key, value in given.items() if key != "offset" and value > 0), 1.0)
-    values = {key: tidy(given.get(key, float(f"{value * scale:.3g}"))) for key, value in usual.items()}
-    name = keyword(kind).replace("_", "-").replace("general", "linkage").capitalize()
-    text = _HEAD.format(name=name, units=units) + body.format(**values) + _TAIL
-    mobility(from_description(tomllib.loads(text)))
-    return text
+            given[key] = quantity(text, dimension)
+    return given

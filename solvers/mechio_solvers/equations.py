@@ -38,6 +38,7 @@ class Row(NamedTuple):
     axis: complex = 1 + 0j
     frame: int = GROUND
     drive: int | None = None
+    slides: bool = False
 
 
 class Equations:
@@ -131,9 +132,10 @@ def _joint_rows(chain: Chain, among: set[int]) -> Iterator[Row]:
     for slider in chain.mechanism.sliders:
         guide = chain.guide(slider)
         body, at = _holder(chain, slider.point, among, slider.link)
-        yield Row(slider.name, Kind.PROJECTION, body, guide.body, at, guide.origin, 1j * guide.direction, guide.body)
+        across = 1j * guide.direction
+        yield Row(slider.name, Kind.PROJECTION, body, guide.body, at, guide.origin, across, guide.body, slides=True)
         if tie := chain.slide_tie(slider):
-            yield Row(slider.name, Kind.ANGLE, tie.body, tie.base, axis=tie.ratio)
+            yield Row(slider.name, Kind.ANGLE, tie.body, tie.base, axis=tie.ratio, slides=True)
 
 
 def _drive_rows(chain: Chain, among: set[int]) -> Iterator[Row]:

@@ -165,6 +165,11 @@ class Circuit:
         base, half, angle, rate = self._phase(time)
         return base + half * (1 - np.cos(angle)), half * rate * np.sin(angle), half * rate**2 * np.cos(angle)
 
+    def inward(self, time: Floats) -> Floats:
+        """A little progress towards the middle of the stretch that each time belongs to."""
+        _, half, angle, _ = self._phase(time)
+        return 1e-9 * half * np.cos(angle)
+
     def root(self, time: Floats) -> Rates:
         """The signed square root of the progress from the nearest limit, with its rates."""
         _, half, angle, rate = self._phase(time)

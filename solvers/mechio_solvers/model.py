@@ -219,6 +219,13 @@ class Mechanism:
         return found
 
     @cached_property
+    def traced_points(self) -> tuple[str, ...]:
+        """The moving points that are neither pins nor part of a slider."""
+        busy = {point for slider in self.sliders for point in (slider.point, *slider.line)}
+        lone = (point for point, links in self.owners.items() if len(links) == 1 and links[0] != self.ground)
+        return tuple(point for point in lone if point not in busy)
+
+    @cached_property
     def size(self) -> float:
         """The longest distance within any one link: the yardstick of every tolerance."""
         spans = (abs(a - b) for link in self.links for a in link.points.values() for b in link.points.values())

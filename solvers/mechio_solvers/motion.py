@@ -1,18 +1,16 @@
 """The result of solving: arrays over the poses, in the mechanism's length unit, radians and seconds."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from .arrays import TURN, Complexes, Floats, Value, as_xy, dot, wrap
+from .arrays import TURN, Floats, as_xy, wrap
 from .errors import unknown
 from .findings import Finding
-from .kinematics.plan import Plan
-from .kinematics.steps import Inputs
 from .model import Mechanism
+from .solution import Solution
 
 T = TypeVar("T")
 
@@ -73,35 +71,6 @@ class _OnDemand(Mapping[str, T], Generic[T]):
         return f"<motion of the {self._kind}s {', '.join(self._names)}>"
 
 
-@dataclass(frozen=True)
-class Solution:
-    """The solver's own record of some poses. `rough_angles(body)` is close enough to count a body's turns."""
-
-    plan: Plan
-    state: Complexes
-    inputs: Callable[[], Inputs]
-    rough_angles: Callable[[int], Floats]
-
-    def point(self, name: str, order: int = 0) -> Complexes:
-        """A point's position (order 0), velocity (1) or acceleration (2), as complex numbers."""
-        return self._filled(self.plan.points[name](self.state, order))
-
-    def rotation(self, link: str, order: int = 0) -> Complexes:
-        """A link's x axis as a complex number of length one, or its rate."""
-        chain = self.plan.chain
-        body = chain.body_of[link]
-        return self._filled(self.plan.placements[body][1](self.state, order) * chain.bodies[body].turns[link])
-
-    def carried(self, link: str, at: complex, order: int = 0) -> Complexes:
-        """The motion of any place given in a link's frame."""
-        anchor, anchor_at = next(iter(self.plan.chain.mechanism.link(link).points.items()))
-        return self.point(anchor, order) + self.rotation(link, order) * (at - anchor_at)
-
-    def _filled(self, value: Value) -> Complexes:
-        shape = self.state.shape[2:]
-        return value if np.shape(value) == shape else np.broadcast_to(np.asarray(value, complex), shape)
-
-
 class Motion:
     """Solved poses. `points`, `links` and `sliders` are indexed by name, `drives` by position in the file.
 
@@ -149,24 +118,13 @@ class Motion:
         for index, drive in enumerate(self.mechanism.drives):
             if drive.link == name and drive.relative_to is None:
                 return LinkMotion(*self.drives[index])
-        rotation, rate, bend = (self._solution.rotation(name, order) for order in range(3))
-        angle = np.angle(rotation)
-        rough = self._solution.rough_angles(self._solution.plan.chain.body_of[name])
-        angle[0] = wrap(angle[0] - 1e-12) + 1e-12 if abs(angle[0]) > 3.14 else angle[0]
-        angle += TURN * np.round((rough - rough[0] + angle[0] - angle) / TURN)
-        return LinkMotion(angle, (rate / rotation).imag, (bend / rotation).imag)
+        angle = self._solution.angle(name)
+        if turns := np.round((angle[0] - 1e-12 - wrap(angle[0] - 1e-12)) / TURN):
+            angle -= TURN * turns
+        return LinkMotion(angle, self._solution.omega(name), self._solution.omega(name, 2))
 
     def _slider(self, name: str) -> SliderMotion:
-        slider, point = self.mechanism.slider(name), self._solution.point
-        start, end = slider.line
-        guide = self.mechanism.link(slider.guide).points
-        along = [(point(end, order) - point(start, order)) / abs(guide[end] - guide[start]) for order in range(3)]
-        arm = [point(slider.point, order) - point(start, order) for order in range(3)]
-        return SliderMotion(
-            dot(along[0], arm[0]),
-            dot(along[0], arm[1]) + dot(along[1], arm[0]),
-            dot(along[0], arm[2]) + 2 * dot(along[1], arm[1]) + dot(along[2], arm[0]),
-        )
+        return SliderMotion(*self._solution.travel(self.mechanism.slider(name)))
 
 
 def solution_of(motion: Motion) -> Solution:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from .arrays import Complexes, Floats, Rates, Value
+from .arrays import Complexes, Floats, Value
 from .errors import InputError, MechioError, RangeError
 from .kinematics.assembly import all_poses, distance, nearest_turn
 from .kinematics.curve import Curve
@@ -13,8 +13,9 @@ from .kinematics.solver import Solver, locate
 from .kinematics.steps import Inputs
 from .laws import Circuit
 from .model import Mechanism, Points
-from .motion import Motion, Solution, solution_of
+from .motion import Motion, solution_of
 from .schedule import Schedule, check_span, drive_speed, joint_schedule, other_circuit, positions_text, schedule
+from .solution import Solution
 
 MAX_VALUES = 200_000_000
 """The most poses times points that are solved in one call: about 10 GB of results."""
@@ -51,20 +52,24 @@ def _in_time(mechanism: Mechanism, plan: Schedule, time: Floats) -> Motion:
     state = curve.solve(law(time), root=law.root(time) if isinstance(law, Circuit) else None)
 
     def inputs() -> Inputs:
-        value, speed, acceleration = curve.parameter(law(time))
+        value, speed, acceleration = curve.parameter(law(time), law.inward(time) if isinstance(law, Circuit) else 0.0)
         return curve.track.inputs((value + plan.turns, speed, acceleration))
 
-    solution = Solution(curve.plan, state, inputs, lambda body: curve.rough_angles(body, law(time)[0]))
+    def steady() -> Complexes:
+        return curve.solve((law(time)[0], 1.0, 0.0))
+
+    direct = len(mechanism.drives) == 1 and not curve.limits
+    solution = Solution(
+        curve.plan, state, inputs, lambda body: curve.rough_angles(body, law(time)[0]), steady if direct else None
+    )
     return Motion(mechanism, time, solution, plan.findings)
 
 
-def solve_along(mechanism: Mechanism, curve: Curve, progress: Rates) -> Motion:
-    """The poses at any progress along one of a mechanism's curves."""
-    inputs = curve.track.inputs(curve.parameter(progress))
-    rough_angles = partial(curve.rough_angles, progress=progress[0])
-    return Motion(
-        mechanism, np.zeros(len(progress[0])), Solution(curve.plan, curve.solve(progress), lambda: inputs, rough_angles)
-    )
+def solve_along(curve: Curve, progress: Floats) -> Solution:
+    """The positions, without rates, at any progress along a curve."""
+    inputs = curve.track.inputs(curve.parameter((progress, 0.0, 0.0)))
+    state = curve.solve((progress, 0.0, 0.0), rates=False)
+    return Solution(curve.plan, state, lambda: inputs, partial(curve.rough_angles, progress=progress))
 
 
 def solve_at(mechanism: Mechanism, positions: Value, *, unit_speed: bool = False) -> Motion:
@@ -89,9 +94,12 @@ def solve_at(mechanism: Mechanism, positions: Value, *, unit_speed: bool = False
         place = locate(home, progress[row])
         curves[row], progress[row] = solver.find(progress[row]) if place is None else (home, place)
     parts = [(curve, curves == curve) for curve in dict.fromkeys(curves)]
-    state = np.empty((3, len(solver.plan.slots), len(values)), complex)
-    for curve, chosen in parts:
-        state[:, :, chosen] = curve.solve((progress[chosen], *rates[0]))
+
+    def state_at(speed: float = 1.0, acceleration: float = 0.0) -> Complexes:
+        state = np.empty((3, len(solver.plan.slots), len(values)), complex)
+        for curve, chosen in parts:
+            state[:, :, chosen] = curve.solve((progress[chosen], speed, acceleration))
+        return state
 
     def rough_angles(body: int) -> Floats:
         angles = np.empty(len(values))
@@ -100,9 +108,8 @@ def solve_at(mechanism: Mechanism, positions: Value, *, unit_speed: bool = False
         return angles
 
     findings = tuple(other_circuit(solver, values[chosen, 0][0]) for curve, chosen in parts if curve is not home)
-    return Motion(
-        mechanism, np.zeros(len(values)), Solution(solver.plan, state, lambda: inputs, rough_angles), findings
-    )
+    solution = Solution(solver.plan, state_at(*rates[0]), lambda: inputs, rough_angles, state_at)
+    return Motion(mechanism, np.zeros(len(values)), solution, findings)
 
 
 def _rows(mechanism: Mechanism, positions: Value) -> Floats:

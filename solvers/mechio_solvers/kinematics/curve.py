@@ -49,7 +49,7 @@ def reach(plan: Plan, track: Track, origin: float, state: Complexes) -> "Curve":
     behind = _until_limit(_trace(plan, track, origin, state, -1))
     ends = [End.CLOSED, *(segment.end for segment in behind)]
     turned = [Segment(s.stop, s.start, s.branch, end) for s, end in zip(behind, ends, strict=False)]
-    return Curve(plan, track, [*turned[::-1], *ahead])
+    return Curve(plan, track, [*turned[::-1], *ahead], behind[-1].end)
 
 
 def circuit(plan: Plan, track: Track, origin: float, state: Complexes) -> "Curve":
@@ -71,8 +71,10 @@ class _Singularity:
 class Curve:
     """Segments end to end. It is `closed` if it repeats after `length`; else it runs from `low` to `high`."""
 
-    def __init__(self, plan: Plan, track: Track, segments: Sequence[Segment]) -> None:
+    def __init__(self, plan: Plan, track: Track, segments: Sequence[Segment], start: End = End.CLOSED) -> None:
         self.plan, self.track, self.segments = plan, track, segments
+        self.start = start
+        """Why the curve goes no further back than `low`."""
         self.closed = segments[-1].end is End.CLOSED
         self.edges = segments[0].start + np.cumsum([0.0, *(abs(s.stop - s.start) for s in segments)])
         self.low, self.high = float(self.edges[0]), float(self.edges[-1])
@@ -90,12 +92,15 @@ class Curve:
         """The progress at each change point."""
         return [place.progress for place in self._singular if not place.is_limit]
 
-    def parameter(self, progress: Rates) -> Rates:
-        """The track's parameter and its rates. On a circuit it goes back and forth while the progress grows."""
+    def parameter(self, progress: Rates, nudge: Value = 0.0) -> Rates:
+        """The track's parameter and its rates. On a circuit it goes back and forth while the progress grows.
+
+        Exactly at a limit, the rates belong to the stretch that `nudge` points into.
+        """
         if not self.limits:
             return progress
-        laps, within = np.divmod(progress[0] - self.low, self.length)
-        index = self._segment_of(within + self.low)
+        laps, within = np.divmod(progress[0] + nudge - self.low, self.length)
+        index, within = self._segment_of(within + self.low), within - nudge
         start, stop = np.array([(s.start, s.stop) for s in self.segments]).T
         sense = np.sign(stop - start)[index]
         value = start[index] + sense * (within + self.low - self.edges[index]) + laps * (stop[-1] - start[0])
