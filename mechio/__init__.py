@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .constructors import build, crank_shaper, four_bar, slider_crank
     from .exporting import export
     from .loading import load, save
+    from .plotting import plot
     from .registry import formats
     from .solving import solve, solve_all
     from .summary import info
@@ -42,6 +43,7 @@ _HOMES = {
     ".constructors": "build crank_shaper four_bar slider_crank",
     ".exporting": "export",
     ".loading": "load save",
+    ".plotting": "plot",
     ".registry": "formats",
     ".solving": "solve solve_all",
     ".summary": "info",
@@ -68,6 +70,7 @@ __all__ = [
     "four_bar_classes",
     "info",
     "load",
+    "plot",
     "save",
     "slider_crank",
     "solve",

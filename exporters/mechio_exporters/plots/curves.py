@@ -1,0 +1,168 @@
+"""Columns of the motion table as curves: which belong together, and how they are drawn."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, MultipleLocator
+
+from mechio_solvers.analysis.angles import POOR
+from mechio_solvers.arrays import Floats
+from mechio_solvers.errors import InputError, unknown
+from mechio_solvers.motion import Motion
+
+from ..table import all_columns, drive_name
+from .style import ACCENT, COLOURS, GREY, add_legend, link_colours, printable, style_axes
+
+_TITLES = {
+    "omega": "angular velocity",
+    "alpha": "angular acceleration",
+    "transmission": "transmission angle",
+    "crank_to_slot": "crank-to-slot angle",
+    "x": "position",
+    "y": "position",
+    "vx": "velocity",
+    "vy": "velocity",
+    "ax": "acceleration",
+    "ay": "acceleration",
+    "fx": "force",
+    "fy": "force",
+}
+_DASHES = ("-", "--", "-.", ":")
+
+
+class Column(NamedTuple):
+    """The table's column "owner.quantity [unit]"."""
+
+    owner: str
+    quantity: str
+    unit: str
+    values: Floats
+
+    @property
+    def name(self) -> str:
+        """The heading without its unit."""
+        return f"{self.owner}.{self.quantity}" if self.owner else self.quantity
+
+    @property
+    def title(self) -> str:
+        """The quantity in words, the same for both components of a vector."""
+        return _TITLES.get(self.quantity, self.quantity)
+
+
+Panel = Sequence[Column]
+"""Columns with one unit, drawn on one Axes."""
+
+
+@dataclass(frozen=True)
+class Abscissa:
+    """What the curves are drawn against, and the places on it to mark."""
+
+    label: str
+    values: Floats
+    is_angle: bool = False
+    marks: tuple[float, ...] = ()
+
+
+def columns_of(motion: Motion) -> list[Column]:
+    """The motion table, its headings taken apart."""
+    columns = []
+    for heading, values in all_columns(motion).items():
+        name, _, unit = heading.removesuffix("]").rpartition(" [")
+        owner, _, quantity = name.rpartition(".")
+        columns.append(Column(owner, quantity, unit, values))
+    return columns
+
+
+def abscissa(motion: Motion, against: str | None, marked: Motion | None = None) -> Abscissa:
+    """Time or the first drive's position; by default the position, if it is the only input and never turns back."""
+    drive, position = motion.mechanism.drives[0], motion.drives[0].position
+    steady = len(motion.drives) == 1 and bool((np.diff(position) > 0).all() or (np.diff(position) < 0).all())
+    if against == "time" or (against is None and not steady):
+        return Abscissa("time [s]", motion.time)
+    marks = np.empty(0) if marked is None else marked.drives[0].position
+    if not drive.is_angle:
+        label = f"{printable(drive.name)} {'travel' if drive.slider else 'length'} [{motion.mechanism.units}]"
+        return Abscissa(label, position, marks=tuple(marks))
+    angle, label = np.degrees(position), f"{printable(drive.name)} angle [deg]"
+    if steady and angle[0] - angle[-1] > 360 - 1e-6:
+        angle, label = angle - 360 * np.floor(angle[-1] / 360 + 1e-9), f"{label}, passed from right to left"
+    marks = angle.min() + (np.degrees(marks) - angle.min() + 1e-9) % 360
+    return Abscissa(label, angle, True, tuple(marks[marks <= angle.max() + 1e-6]))
+
+
+def named_panels(columns: Sequence[Column], names: Iterable[str]) -> list[Panel]:
+    """The columns with these names, with or without the unit: a panel for each kind of quantity."""
+    known = {column.name: column for column in columns}
+    headings = {f"{column.name} [{column.unit}]": column for column in columns}
+    panels: dict[tuple[str, str], list[Column]] = {}
+    for name in dict.fromkeys(names):
+        if (column := known.get(name) or headings.get(name)) is None:
+            raise InputError(unknown("column", name, known))
+        panels.setdefault((column.title, column.unit), []).append(column)
+    return list(panels.values())
+
+
+def topics(motion: Motion, columns: Sequence[Column]) -> dict[str, list[Panel]]:
+    """The panels of each kind of plot. A kind that does not apply to the mechanism has none."""
+    m = motion.mechanism
+
+    def panels(owners: Iterable[str], *quantities: str) -> list[Panel]:
+        chosen = set(owners)
+        names = (c.name for quantity in quantities for c in columns if c.quantity == quantity and c.owner in chosen)
+        return named_panels(columns, names)
+
+    blocks = {slider.link for slider in m.sliders}
+    turning = [link.name for link in m.moving_links if link.name not in blocks]
+    even = {d.link for d, now in zip(m.drives, motion.drives, strict=True) if not (np.ptp(now.speed) or d.relative_to)}
+    links = [link for link in turning if link not in even] or turning
+    pins = [point for point, owners in m.owners.items() if m.ground not in owners]
+    drives = [drive_name(index, len(m.drives)) for index in range(len(m.drives))]
+    return {
+        "angles": panels(links, "angle"),
+        "rates": panels(links, "omega", "alpha"),
+        "transmission": panels((column.owner for column in columns), "transmission", "crank_to_slot"),
+        "travel": panels([*motion.sliders, *drives], "travel", "length", "speed", "acceleration"),
+        "point": panels(m.traced_points or pins, "x", "y", "vx", "vy", "ax", "ay"),
+        "torque": panels(drives, "torque", "force", "power"),
+    }
+
+
+def draw_panel(axes: Axes, motion: Motion, panel: Panel, across: Abscissa, letters: int) -> list[str]:
+    """Draw a panel's curves under a legend some `letters` wide, and return their colours."""
+    first, links = panel[0], link_colours(motion.mechanism)
+    by_link = all(column.owner in links and column.quantity == first.quantity for column in panel)
+
+    entries, colours = [], []
+    for index, column in enumerate(panel):
+        colours.append(links[column.owner] if by_link else COLOURS[index % len(COLOURS)])
+        dashes = _DASHES[(colours.count(colours[-1]) - 1) % len(_DASHES)]
+        (line,) = axes.plot(across.values, column.values, color=colours[-1], linestyle=dashes, linewidth=1.6)
+        entries.append(
+            (line, column.owner if by_link and column.quantity in ("angle", "omega", "alpha") else column.name)
+        )
+    unit = first.unit.replace("^2", "²").replace("*", "·")
+    style_axes(axes, across.label, f"{first.title} [{unit}]")
+    add_legend(axes, entries, letters)
+    axes.margins(x=0, y=0.06)
+    _scale_ordinate(axes, panel)
+    if across.is_angle and 180 < np.ptp(across.values) < 400:
+        axes.xaxis.set_major_locator(MultipleLocator(60 if letters < 70 else 30))
+    for mark in across.marks:
+        axes.axvline(mark, color=GREY, linewidth=0.9, linestyle="--")
+    return colours
+
+
+def _scale_ordinate(axes: Axes, panel: Panel) -> None:
+    """Show transmission angles against their poor zones, and never magnify the rounding noise of a constant."""
+    values = np.concatenate([column.values[np.isfinite(column.values)] for column in panel])
+    axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=4))
+    if panel[0].quantity == "transmission":
+        axes.set(ylim=(-3, 183), yticks=range(0, 181, 30))
+        for low, high in ((0, np.degrees(POOR)), (180 - np.degrees(POOR), 180)):
+            axes.axhspan(low, high, color=ACCENT, alpha=0.07, linewidth=0)
+    elif values.size and np.ptp(values) < 1e-9 * max(abs(values).max(), 1):
+        margin = max(0.1 * abs(values[0]), 1)
+        axes.set_ylim(values[0] - margin, values[0] + margin)
