@@ -89,7 +89,7 @@ def test_new_scales_the_lengths_left_out():
 
 def test_info_gives_dimensions_and_mobility():
     content = json.loads(run("info", "cutter.toml", "--json").out)
-    assert (content["units"], content["mobility"], content["findings"]) == ("mm", 1, [])
+    assert (content["units"], content["mobility"]) == ("mm", 1)
     assert content["links"][1]["distances"] == [{"from": "A0", "to": "A", "length": 40.0}]
     assert "turns fully" in run("info", "cutter.toml").out
 

@@ -108,8 +108,8 @@ def describe_drive(drive: Drive, units: str) -> dict[str, Any]:
         direction = {} if speed.direction is None else {"direction": tidy(degrees(speed.direction))}
         speed = {"point": speed.point, "speed": f"{tidy(speed.speed)} {units}/s", "at": position(speed.at), **direction}
     elif speed is not None:
-        spellings = [f"{tidy(speed)} {unit}/s", *([f"{tidy(speed * 60 / TURN)} rpm"] if drive.is_angle else [])]
-        speed = min(spellings, key=len)
+        rpm = tidy(speed * 60 / TURN)
+        speed = f"{rpm} rpm" if drive.is_angle and rpm == round(rpm, 4) else f"{tidy(speed)} {unit}/s"
     table = {
         "link": drive.link,
         "relative_to": drive.relative_to,

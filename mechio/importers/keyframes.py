@@ -54,7 +54,7 @@ def _from_table(path: Path) -> dict[str, Floats]:
 def _from_json(text: str) -> dict[str, Floats]:
     try:
         content = json.loads(text)
-        if content.get("format", FORMAT) != FORMAT:
+        if content.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
             raise InputError(
                 f"this mechio reads keyframes of format {FORMAT}, not {content['format']!r}; upgrade mechio"
             )

@@ -27,7 +27,8 @@ def open_drawing(path: Path) -> Drawing:
         if data.startswith(b"AutoCAD Binary DXF"):
             return ezdxf.readfile(path)  # type: ignore[attr-defined]
         page = re.search(rb"\$DWGCODEPAGE\s+3\s+(\S+)", data[:20_000])
-        text = decode(data, toencoding(page[1].decode("latin-1").upper()) if page else None).strip() + "\n"
+        text = decode(data, toencoding(page[1].decode("latin-1").upper()) if page else None)
+        text = "\n".join(line.rstrip(" \t") for line in text.strip().split("\n")) + "\n"
         if not re.search(r"(?m)^\s*SECTION\s*$", text[:100_000]):
             raise InputError("this is not a DXF file; save it from the CAD program as DXF")
         if not re.search(r"(?im)^\s*EOF\s*$", text[-10_000:]):

@@ -8,7 +8,7 @@ from ..model import Mechanism
 
 ROLES = ("ground", "crank", "coupler", "rocker")
 _BY_SHORTEST = dict(zip(ROLES, ("double-crank", "crank-rocker", "double-rocker", "rocker-crank"), strict=True))
-_BY_LONGEST = dict(zip(ROLES, ("inward-inward", "outward-inward", "outward-outward", "inward-outward"), strict=True))
+_BY_LONGEST = dict(zip(ROLES, ("inward-inward", "inward-outward", "outward-outward", "outward-inward"), strict=True))
 """A triple rocker's crank and rocker each swing across the ground line, towards the other pivot or away from it."""
 _EQUAL = 1e-9
 
