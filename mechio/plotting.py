@@ -76,7 +76,7 @@ def plot(
     if target and not isinstance(mechanism, Mechanism):
         protect([mechanism], [target])
     request = Request(kind, [columns] if isinstance(columns, str) else list(columns), against, at, steps)
-    made = picture(as_mechanism(mechanism), request, target and picture_format(target))
+    made = picture(as_mechanism(mechanism), request, picture_format(target) if target else None)
     if target:
         write_files({target: made.content})
     return made.figure

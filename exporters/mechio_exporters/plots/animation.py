@@ -50,6 +50,9 @@ class Animation:
         """A loop through these poses. Afterwards the figure shows the first of them."""
         frames, file = self._frames(indices), io.BytesIO()
         first = next(frames).quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        palette = np.array(first.getpalette(), np.uint8).reshape(-1, 3)
+        palette[palette.min(axis=1) > 244] = 255  # Pillow matches colours roughly, and would tint the paper.
+        first.putpalette(palette.tobytes())
         rest = (frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in frames)
         delay = max(_TICK * round(_LOOP / len(indices) / _TICK), _SHORTEST)
         first.save(file, "GIF", save_all=True, append_images=rest, duration=delay, loop=0, optimize=False)

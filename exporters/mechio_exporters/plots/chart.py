@@ -9,7 +9,7 @@ from mechio_solvers.analysis.four_bar import as_four_bar, classify
 from mechio_solvers.errors import InputError
 from mechio_solvers.model import Mechanism
 
-from .style import ACCENT, COLOURS, FONT_SIZE, GREY, INK, add_legend, new_figure, style_axes
+from .style import ACCENT, COLOURS, FONT_SIZE, GREY, INK, add_caption, add_legend, new_figure, style_axes
 
 _FILLS = {"Grashof": "#d9efe6", "triple rocker": "#fdf1d8"}
 
@@ -21,7 +21,10 @@ def design_chart(mechanism: Mechanism) -> Figure:
     ground, coupler, rocker = (roles[role][1] / roles["crank"][1] for role in ("ground", "coupler", "rocker"))
     near, far = abs(ground - 1), ground + 1
     top = 1.35 * max(far, coupler, rocker)
-    figure = new_figure(f"{mechanism.name}: design chart for R0 = ground / crank = {ground:.4g}", 8, 8.4)
+    figure = new_figure(mechanism.name, 8, 8.7)
+    add_caption(
+        figure, f"Design chart for R0 = ground / crank = {ground:.4g}. Where it is white, the links cannot be joined."
+    )
     axes = figure.add_subplot()
     style_axes(axes, "R3 = rocker / crank [-]", "R2 = coupler / crank [-]")
     axes.set(xlim=(0, top), ylim=(0, top), aspect="equal")
@@ -47,7 +50,7 @@ def design_chart(mechanism: Mechanism) -> Figure:
 
 
 def _shade_classes(axes: Axes, ground: float, top: float) -> None:
-    """Each region is bounded by values of R2 + R3 and R2 - R3. Where none is shaded, the links cannot be joined."""
+    """Each region is bounded by values of R2 + R3 and R2 - R3."""
     near, far = abs(ground - 1), ground + 1
     middle = (near + far) / 2
     for sums, differences, (total, difference), slant in (

@@ -135,16 +135,18 @@ def draw_panel(axes: Axes, motion: Motion, panel: Panel, across: Abscissa, lette
     first, links = panel[0], link_colours(motion.mechanism)
     by_link = all(column.owner in links and column.quantity == first.quantity for column in panel)
 
+    owners = list(dict.fromkeys(column.owner for column in panel))
     entries, colours = [], []
     for index, column in enumerate(panel):
-        colours.append(links[column.owner] if by_link else COLOURS[index % len(COLOURS)])
+        number = owners.index(column.owner) if len(owners) > 1 else index
+        colours.append(links[column.owner] if by_link else COLOURS[number % len(COLOURS)])
         dashes = _DASHES[(colours.count(colours[-1]) - 1) % len(_DASHES)]
         (line,) = axes.plot(across.values, column.values, color=colours[-1], linestyle=dashes, linewidth=1.6)
         entries.append(
             (line, column.owner if by_link and column.quantity in ("angle", "omega", "alpha") else column.name)
         )
     unit = first.unit.replace("^2", "²").replace("*", "·")
-    style_axes(axes, across.label, f"{first.title} [{unit}]")
+    style_axes(axes, across.label, f"{first.title}\n[{unit}]" if len(first.title) > 14 else f"{first.title} [{unit}]")
     add_legend(axes, entries, letters)
     axes.margins(x=0, y=0.06)
     _scale_ordinate(axes, panel)

@@ -1,4 +1,4 @@
-"""Placing names beside points so that they keep clear of the drawing and of each other. Lengths are printer's points."""
+"""Placing names beside points to keep them clear of the drawing and of each other. Lengths are printer's points."""
 
 from collections.abc import Mapping
 

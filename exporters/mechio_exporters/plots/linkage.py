@@ -9,7 +9,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle, Polygon
-from matplotlib.patheffects import withStroke
 
 from mechio_solvers.arrays import Complexes, as_xy
 from mechio_solvers.model import Slider
@@ -21,6 +20,7 @@ from .scene import Pose, Scene, pose_of
 from .style import ACCENT, FONT_SIZE, GREY, INK, PLAIN, link_colours, printable, style_axes
 
 _MOST_LABELS = 60
+_PIN_PATH = "#a8b0b9"
 _PATH, _GROUND, _LINK, _SLOT, _BLOCK, _PIN, _NAME = (2 + layer / 10 for layer in range(7))
 
 
@@ -73,7 +73,7 @@ class Drawing:
                 color=INK,
                 zorder=_NAME,
                 in_layout=False,
-                path_effects=[withStroke(linewidth=2.5, foreground="white")],
+                bbox={"boxstyle": "round,pad=0.08", "facecolor": "white", "linewidth": 0, "alpha": 0.7},
                 **PLAIN,
             )
             for name, offset in self._offsets.items()
@@ -85,14 +85,15 @@ class Drawing:
             if len(path) > 1 and point in m.traced_points:
                 self._axes.plot(path.real, path.imag, color=ACCENT, linewidth=1.4, zorder=_PATH)
             elif len(path) > 1 and len(m.owners[point]) > 1 and m.ground not in m.owners[point]:
-                self._axes.plot(path.real, path.imag, color=GREY, linewidth=0.7, dashes=(4, 3), zorder=_PATH)
+                self._axes.plot(path.real, path.imag, color=_PIN_PATH, linewidth=0.8, zorder=_PATH)
 
     def _supports(self, pose: Pose) -> Iterator[Polygon]:
         m = self._mechanism
         for point in self._scene.shown:
             if m.ground in m.owners[point]:
-                yield self._symbol(symbols.PEDESTAL, pose[point], 1, _GROUND, "#dde1e5")
-                yield from (self._symbol(line, pose[point], 1, _GROUND) for line in symbols.hatched(-1.5, 1.5, -1.6))
+                up = -1 if self._scene.hangs_from(point) else 1
+                yield self._symbol(symbols.PEDESTAL, pose[point], up, _GROUND, "#dde1e5")
+                yield from (self._symbol(line, pose[point], up, _GROUND) for line in symbols.hatched(-1.5, 1.5, -1.6))
         for slider in (slider for slider in m.sliders if slider.guide == m.ground):
             start, along, low, high = self._guide(slider, pose)
             rails = symbols.hatched(low - 2.5, high + 2.5, -0.9 if slider.link else -0.5)

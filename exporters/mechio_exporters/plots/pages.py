@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from math import ceil
-from textwrap import fill
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,16 +15,16 @@ from mechio_solvers.motion import Motion
 from .curves import Abscissa, Panel, draw_panel
 from .linkage import draw_scene
 from .scene import Scene
-from .style import FONT_SIZE, GREY, PLAIN, add_legend, link_colours, new_figure, printable
+from .style import FONT_SIZE, add_caption, add_legend, link_colours, new_figure
 
-MOST_ASSEMBLIES = 16
+_MOST_ASSEMBLIES = 16
 
 
 def mechanism_page(scene: Scene, caption: str) -> Figure:
     """The drawing alone, on a page of about its shape."""
     figure = new_figure(scene.mechanism.name, 8, 1.2 + 7 * _shape(scene))
     _draw_with_key(figure.add_subplot(), scene, 100)
-    _add_caption(figure, caption)
+    add_caption(figure, caption)
     return figure
 
 
@@ -43,7 +42,9 @@ def overview_page(
 ) -> Figure:
     """The drawing beside the output's motion, the transmission, the effort and whatever else fits in six panels."""
     main = output_panels(motion, topics)
-    others = [topics[kind] for kind in ("transmission", "torque", "travel", "point", "angles")]
+    angles = [panel for panel in topics["angles"] if not all(np.allclose(np.diff(c.values, 2), 0) for c in panel)]
+    last = [topics["point"], angles] if motion.mechanism.traced_points else [angles, topics["point"]]
+    others = [topics["transmission"], topics["torque"], topics["travel"], *last]
     ranked = [panels[rank] for rank in range(3) for panels in others if rank < len(panels)]
     panels = list({panel[0].name: panel for panel in (*main, *ranked)}.values())[:6]
     figure = new_figure(motion.mechanism.name, 13.5, 7.6)
@@ -54,7 +55,7 @@ def overview_page(
         draw_panel(axes, motion, panel, across, 48)
         if index % 3 < 2 and index + 1 < len(panels):
             axes.set_xlabel("")
-    _add_caption(figure, caption)
+    add_caption(figure, caption)
     return figure
 
 
@@ -69,7 +70,7 @@ def output_panels(motion: Motion, topics: Mapping[str, Sequence[Panel]]) -> list
 
 def assemblies_page(scenes: Sequence[Scene], caption: str) -> Figure:
     """The assemblies side by side at one scale, numbered as in the motion table."""
-    shown = scenes[:MOST_ASSEMBLIES]
+    shown = scenes[:_MOST_ASSEMBLIES]
     across = len(shown) if len(shown) <= 3 else 2 if len(shown) == 4 else 4
     down, width = ceil(len(shown) / across), 5.5 if across <= 2 else 3.8
     figure = new_figure(scenes[0].mechanism.name, width * across, 1 + down * width * max(map(_shape, shown)))
@@ -79,7 +80,7 @@ def assemblies_page(scenes: Sequence[Scene], caption: str) -> Figure:
         axes.update_datalim(as_xy(scene.corners).mean(axis=0) + np.array([-reach, reach]))
         draw_scene(axes, scene)
         axes.set_title(f"assembly {number} of {len(scenes)}{' (as designed)' * (number == 1)}", fontsize=FONT_SIZE + 1)
-    _add_caption(figure, caption)
+    add_caption(figure, caption)
     return figure
 
 
@@ -98,8 +99,3 @@ def _shape(scene: Scene) -> float:
     """A drawing's height over its width, within what suits a page."""
     span = scene.corners[1] - scene.corners[0] + (8 + 8j) * scene.symbol_size
     return float(np.clip(span.imag / span.real, 0.45, 1.1))
-
-
-def _add_caption(figure: Figure, caption: str) -> None:
-    text = fill(printable(caption, 400), int(14 * figure.get_figwidth()))
-    figure.supxlabel(text, fontsize=FONT_SIZE, color=GREY, **PLAIN)

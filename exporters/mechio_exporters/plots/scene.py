@@ -72,6 +72,12 @@ class Scene:
         """The unit of the symbols, in the mechanism's length unit."""
         return 0.018 * (float(abs(self.corners[1] - self.corners[0])) or self.mechanism.size)
 
+    def hangs_from(self, pivot: str) -> bool:
+        """Whether the links on a ground pivot stay below it, so that its support belongs above."""
+        m = self.mechanism
+        ends = {point for link in m.owners[pivot][1:] for point in m.link(link).points} - {pivot}
+        return bool(ends) and all((self.visited[end].imag < self.poses[0][pivot].imag).all() for end in ends)
+
     def stroke(self, slider: Slider) -> tuple[float, float]:
         """A slider's least and greatest travel."""
         start, end, rider = (self.visited[point] for point in (*slider.line, slider.point))

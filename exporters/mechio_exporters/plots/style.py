@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from textwrap import fill
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -38,6 +39,12 @@ def new_figure(title: str, width: float, height: float) -> Figure:
     FigureCanvasAgg(figure)
     figure.suptitle(printable(title, int(9 * width)), fontsize=13, fontweight="bold", color=INK, **PLAIN)
     return figure
+
+
+def add_caption(figure: Figure, caption: str) -> None:
+    """A remark at the foot of the page."""
+    text = fill(printable(caption, 400), int(14 * figure.get_figwidth()))
+    figure.supxlabel(text, fontsize=FONT_SIZE, color=GREY, **PLAIN)
 
 
 def style_axes(axes: Axes, x: str, y: str) -> None:
