@@ -1,0 +1,1 @@
+"""Path synthesis: dimensions from points to pass through."""
