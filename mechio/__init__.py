@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .checking import verify
     from .constructors import build, crank_shaper, four_bar, slider_crank
     from .exporting import export
+    from .fitting import fit
     from .loading import load, save
     from .plotting import plot
     from .registry import formats
@@ -42,6 +43,7 @@ _HOMES = {
     ".checking": "verify",
     ".constructors": "build crank_shaper four_bar slider_crank",
     ".exporting": "export",
+    ".fitting": "fit",
     ".loading": "load save",
     ".plotting": "plot",
     ".registry": "formats",
@@ -64,6 +66,7 @@ __all__ = [
     "build",
     "crank_shaper",
     "export",
+    "fit",
     "forces",
     "formats",
     "four_bar",

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from mechio_exporters.naming import file_stem
-from mechio_exporters.output import Options, Output
+from mechio_exporters.output import NotWritableError, Options, Output
 from mechio_solvers.errors import InputError, listing
+from mechio_solvers.findings import Finding
 from mechio_solvers.model import Mechanism
 
 from . import registry
@@ -48,9 +49,16 @@ def export(
         max_gap=None if max_gap is None else positive_length("max_gap", max_gap, mechanism),
     )
     written: list[tuple[Format, Output, dict[Path, bytes]]] = []
+    left_out = []
     for entry in _chosen(to, implied, path):
-        with located(entry.name):
-            output: Output = registry.writer(entry).write(mechanism, options)  # type: ignore[union-attr]
+        try:
+            with located(entry.name):
+                output: Output = registry.writer(entry).write(mechanism, options)  # type: ignore[union-attr]
+        except NotWritableError as error:
+            if implied or to is not None:
+                raise
+            left_out.append(Report(entry.name, (), (Finding("not-written", str(error)),)))
+            continue
         files = (
             _one_file(output, path)
             if implied
@@ -60,7 +68,7 @@ def export(
     contents = {target: data for _, _, files in written for target, data in files.items()}
     protect(keep, contents)
     write_files(contents)
-    return [report for entry, output, files in written for report in _reports(mechanism, entry, output, list(files))]
+    return [report for _, output, files in written for report in _reports(mechanism, output, list(files))] + left_out
 
 
 def _one_position(mechanism: Mechanism, at: Any) -> tuple[float, ...]:
@@ -92,7 +100,7 @@ def _one_file(output: Output, path: Path) -> dict[Path, bytes]:
     return {path: output.files[max(ends, key=len) if name.endswith(ends[0]) else ends[0]]}
 
 
-def _reports(mechanism: Mechanism, entry: Format, output: Output, files: list[Path]) -> list[Report]:
+def _reports(mechanism: Mechanism, output: Output, files: list[Path]) -> list[Report]:
     """A report for each file that can be measured. The writer's findings go with the first."""
     measured = [file for file in files if (kind := registry.by_suffix(file)) and kind.verifies]
     reports = [verify(mechanism, file) for file in measured] or [Report(str(files[0]), (), ())]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import degrees, inf, pi
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from .files import PathLike, located
 from .importers.targets import read_targets
 from .loading import as_mechanism
 from .verification.report import aligned
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 LISTED = 30
 
@@ -55,10 +58,18 @@ class Fit:
         """The sum of the squared misses, which the fit makes least."""
         return float(np.sum(self.misses**2))
 
-    def to_dict(self) -> dict[str, Any]:
+    def figure(self) -> "Figure":
+        """A matplotlib figure of the mechanism, its path and the targets."""
+        from mechio_exporters.plots.fit import fit_page
+
+        return fit_page(self.mechanism, self.targets, self.reached, float(self.inputs[0]))
+
+    def as_dict(self) -> dict[str, Any]:
         """The result as plain data, with angles in degrees."""
         m, angle = self.mechanism, self.transmission_angle
-        rows = zip(self.targets.tolist(), self.reached.tolist(), self.inputs.tolist(), self.misses.tolist(), strict=True)
+        rows = zip(
+            self.targets.tolist(), self.reached.tolist(), self.inputs.tolist(), self.misses.tolist(), strict=True
+        )
         return {
             "units": m.units,
             "point": self.point,
@@ -74,7 +85,7 @@ class Fit:
             "greatest_miss": float(self.misses.max()),
             "sum_of_squares": self.sum_of_squares,
             "least_transmission_angle": None if angle is None else degrees(angle),
-            "findings": [{"code": finding.code, "message": finding.message} for finding in self.findings],
+            "findings": [finding.as_dict() for finding in self.findings],
         }
 
     def _arms(self) -> list[tuple[str, str, str]]:
@@ -84,7 +95,7 @@ class Fit:
         return [(link.name, other, self.point) for other in others if self.point in self.mechanism.traced_points]
 
     def __str__(self) -> str:
-        content, units, drive = self.to_dict(), self.mechanism.units, self.mechanism.drives[0]
+        content, units, drive = self.as_dict(), self.mechanism.units, self.mechanism.drives[0]
         sizes = [(x["link"], f"{x['from']}-{x['to']}", f"{x['length']:.9g} {units}") for x in content["lengths"]]
         sizes += [("fixed", name, f"({x:.9g}, {y:.9g}) {units}") for name, (x, y) in content["pivots"].items()]
         shown = np.sort(np.argsort(-self.misses)[:LISTED])
@@ -97,7 +108,10 @@ class Fit:
         lines += aligned(table)
         if len(shown) < len(self.inputs):
             lines.append(f"(the {LISTED} greatest misses)")
-        lines += ["", f"greatest miss {self.misses.max():.3g} {units}, sum of squares {self.sum_of_squares:.6g} {units}^2"]
+        lines += [
+            "",
+            f"greatest miss {self.misses.max():.3g} {units}, sum of squares {self.sum_of_squares:.6g} {units}^2",
+        ]
         if self.transmission_angle is not None:
             lines.append(f"least transmission angle {degrees(self.transmission_angle):.2f} deg")
         return "\n".join([*lines, *map(str, self.findings)])
@@ -121,7 +135,7 @@ def fit(
     """A mechanism whose point passes the targets in order: a table file, or rows of x, y and optionally degrees.
 
     With `like`, that mechanism is scaled and moved. `free` adds "rotation" or dimensions; `hold` keeps "scale" or
-    "origin". Without it, a four-bar with a turning crank is found, in `units`. Bounds are written as in a mechanism file.
+    "origin". Without it, a four-bar with a turning crank is found, in `units`. Bounds may carry units.
     """
     free, hold = _names(free), _names(hold)
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:

@@ -3,9 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from mechio_solvers.errors import listing
+from mechio_solvers.errors import InputError, listing
 from mechio_solvers.findings import Finding, note
 from mechio_solvers.model import Mechanism
+
+
+class NotWritableError(InputError):
+    """The format cannot hold this mechanism. An export of all formats says so, and goes on with the others."""
 
 
 @dataclass(frozen=True)

@@ -59,10 +59,12 @@ def run(
     )
     files = {output: to_toml(result.mechanism).encode("utf-8", "replace")} if output else {}
     if plot:
-        files[plot] = result.picture(plot.suffix[1:])
+        from mechio_exporters.plots.style import render
+
+        files[plot] = render(result.figure(), plot.suffix[1:].casefold())
     write_files(files)
     if as_json:
-        print_json(result.to_dict())
+        print_json(result.as_dict())
     else:
         print(result)
     tell(f"wrote {path}" for path in files)

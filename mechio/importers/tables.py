@@ -16,6 +16,8 @@ from ..files import decode, read_bytes
 
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?")
 _UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
+_COMMENT = re.compile(r"#(?!#{2,}$|N/?[AVD]$|[¡¿]?[A-ZÄÖÜ/0_]+[!?]$)")
+"""A leading #, unless the cell is a spreadsheet's error such as #DIV/0! or #N/A."""
 Rows = list[tuple[int, list[str]]]
 
 
@@ -100,7 +102,7 @@ def _columns(rows: Rows) -> list[Column]:
     if not usual:
         raise InputError("no rows of numbers were found; check that it is the right file")
     first = next(index for index, count in enumerate(counts) if count >= min(usual, max(2, usual // 2)))
-    head, body = [row for _, row in rows[:first]], [(n, row) for n, row in rows[first:] if not row[0].startswith("#")]
+    head, body = [row for _, row in rows[:first]], [(n, row) for n, row in rows[first:] if not _COMMENT.match(row[0])]
     if not body:
         raise InputError("every row of numbers is a comment; remove the # before them")
     width = max(len(row) for _, row in body)

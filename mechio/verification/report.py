@@ -61,7 +61,8 @@ class Report:
         }
 
     def __str__(self) -> str:
-        lines = [f"{self.file}: {'verified' if self.ok else 'DIFFERS'}"]
+        unmeasured = "not written" if any(f.code == "not-written" for f in self.findings) else "nothing to measure"
+        lines = [f"{self.file}: {'DIFFERS' if not self.ok else 'verified' if self.dimensions else unmeasured}"]
         if self.dimensions and not any(finding.code in ("unit-slip", "scale") for finding in self.findings):
             lines += aligned([("dimension", "expected", "found", "difference", ""), *map(_row, self.dimensions)])
         return "\n".join(lines + [f"  {finding}" for finding in self.findings])

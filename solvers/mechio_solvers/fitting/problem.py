@@ -54,7 +54,8 @@ class Bounds:
 
     def excess(self, lengths: Floats) -> Floats:
         """How far each length is outside its bounds, weighted as a residual."""
-        return STIFF * np.maximum(np.maximum(self.shortest / lengths, lengths / self.longest) - 1 + MARGIN, 0.0)
+        outside: Floats = np.maximum(self.shortest / lengths, lengths / self.longest) - 1 + MARGIN
+        return STIFF * outside.clip(min=0.0)
 
 
 class Trials(NamedTuple):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def bars(mechanism: Mechanism) -> list[tuple[str, str, str]]:
 def changes(mechanism: Mechanism, names: Iterable[str], point: str) -> list[Change]:
     """One change for each variable that these names set free."""
     m = mechanism
-    known: dict[str, list[tuple[object, ...]]] = {"lengths": []}
+    known: dict[str, list[tuple[Any, ...]]] = {"lengths": []}
     for link, a, b in bars(m):
         for name in (link, "lengths"):
             known.setdefault(name, []).append((_stretch, link, a, b))
@@ -56,7 +57,7 @@ def changes(mechanism: Mechanism, names: Iterable[str], point: str) -> list[Chan
         if name not in known:
             raise InputError(unknown("thing to free", name, ["rotation", *known]))
         chosen += known[name]
-    return [partial(change, m, *details) for change, *details in dict.fromkeys(chosen)]  # type: ignore[arg-type]
+    return [partial(change, m, *details) for change, *details in dict.fromkeys(chosen)]
 
 
 def reshaped(mechanism: Mechanism, steps: list[Change], amounts: Floats) -> Shapes:

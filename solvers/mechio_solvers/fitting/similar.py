@@ -111,7 +111,7 @@ class Similar:
         laps = np.floor(shares) * self.curve.closed
         by_distance = np.interp(shares - laps, Targets(self.path).progress, self.grid) + laps * self.cycle
         by_input = self.low + shares * (self.high - self.low)
-        return np.where(random.random((GUESSES, 1)) < 0.5, by_distance, by_input)
+        return np.asarray(np.where(random.random((GUESSES, 1)) < 0.5, by_distance, by_input))
 
     def evaluate(self, trials: Trials) -> Outcome:
         """Faults are departures from the original."""
