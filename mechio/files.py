@@ -72,8 +72,15 @@ def decode(data: bytes, declared: str | None = None) -> str:
         with suppress(UnicodeError, LookupError):
             text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\x00")
             if "\x00" not in text:
-                return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+                return _unfenced(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
     raise InputError("this is not a text file, or it is cut short; check that it is the right file")
+
+
+def _unfenced(text: str) -> str:
+    """Text without the Markdown fence that was pasted with it. Line numbers stay as they are."""
+    if text.startswith("```") and text.rstrip().endswith("\n```"):
+        return text.rstrip()[text.index("\n") : -3]
+    return text
 
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:

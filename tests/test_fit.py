@@ -123,6 +123,8 @@ def test_result_is_drawn(tmp_path):
         ("x,y\n1,1\n1,1\n1,1\n", "in one place"),
         ("x,y\n0,0\n1,\n2,1\n3,5\n", "point 2 has no usable y"),
         ("x,y\n0,0\n#DIV/0!,4\n2,1\n3,5\n", "line 3: '#DIV/0!'"),
+        ("x,y\nn/a,5\n1,4\n2,1\n3,5\n", "line 2: 'n/a'"),
+        ("x,y\nNaN,NaN\n1,4\n2,1\n3,5\n", "line 2: 'NaN'"),
         ("x,y,z\n0,0,0\n1,1,1\n2,1,0\n", "z varies"),
     ],
 )

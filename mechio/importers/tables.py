@@ -18,6 +18,8 @@ _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?")
 _UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
 _COMMENT = re.compile(r"#(?!#{2,}$|N/?[AVD]$|[¡¿]?[A-ZÄÖÜ/0_]+[!?]$)")
 """A leading #, unless the cell is a spreadsheet's error such as #DIV/0! or #N/A."""
+_NO_VALUE = re.compile(r"(?i)[-+]?(?:nan|inf(?:inity)?)|n/?a|null|#.*[!?]|#n/?[avd]")
+_WITH_UNIT = re.compile(rf"({_NUMBER.pattern})\s*([^\d\s.,].*)")
 Rows = list[tuple[int, list[str]]]
 
 
@@ -102,6 +104,8 @@ def _columns(rows: Rows) -> list[Column]:
     if not usual:
         raise InputError("no rows of numbers were found; check that it is the right file")
     first = next(index for index, count in enumerate(counts) if count >= min(usual, max(2, usual // 2)))
+    while first and _is_damaged_data(rows[first - 1][1], usual):
+        first -= 1
     head, body = [row for _, row in rows[:first]], [(n, row) for n, row in rows[first:] if not _COMMENT.match(row[0])]
     if not body:
         raise InputError("every row of numbers is a comment; remove the # before them")
@@ -111,6 +115,9 @@ def _columns(rows: Rows) -> list[Column]:
     columns = []
     for index in range(width):
         cells = [(line, row[index] if index < len(row) else "") for line, row in body]
+        if not _is_number(cells[0][1]):
+            cells, unit = _lift_units(cells)
+            units[index] = unit or units[index]
         if any(_is_number(cell) for _, cell in cells):
             if head and any(names) and not names[index] and index >= max(i for i, name in enumerate(names) if name):
                 line = next(line for line, cell in cells if cell)
@@ -122,6 +129,21 @@ def _columns(rows: Rows) -> list[Column]:
                 Column(names[index], units[index], np.array([_value(c, n, label, commas) for n, c in cells]))
             )
     return columns
+
+
+def _is_damaged_data(row: list[str], usual: int) -> bool:
+    """Whether a row just above the numbers is one of them with bad cells, and must not pass for a heading."""
+    bad = sum(_NO_VALUE.fullmatch(cell) is not None for cell in row)
+    return len(row) >= usual and not _COMMENT.match(row[0]) and (any(map(_is_number, row)) or bad >= usual)
+
+
+def _lift_units(cells: list[tuple[int, str]]) -> tuple[list[tuple[int, str]], str | None]:
+    """Cells such as "30 mm" as plain numbers, where the whole column has one unit."""
+    matches = [_WITH_UNIT.fullmatch(cell) for _, cell in cells]
+    units = {match[2] if match else "" for match in matches}
+    if len(units) != 1 or not (unit := units.pop()) or not _looks_like_units([unit]):
+        return cells, None
+    return [(line, match[1]) for (line, _), match in zip(cells, matches, strict=True) if match], unit
 
 
 def _value(cell: str, line: int, column: str, decimal_commas: bool) -> float:

@@ -55,7 +55,7 @@ class Bounds:
     def excess(self, lengths: Floats) -> Floats:
         """How far each length is outside its bounds, weighted as a residual."""
         outside: Floats = np.maximum(self.shortest / lengths, lengths / self.longest) - 1 + MARGIN
-        return STIFF * outside.clip(min=0.0)
+        return np.asarray(STIFF * outside.clip(min=0.0))
 
 
 class Trials(NamedTuple):
