@@ -89,6 +89,23 @@ class MotionKind(StrEnum):
     CIRCUIT = "circuit"
     HARMONIC = "harmonic"
     KEYFRAMES = "keyframes"
+    FORMULA = "formula"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A drive's position, or with `gives_speed` its speed, as text in `time`. `scale` converts its value."""
+
+    text: str
+    scale: float = 1.0
+    gives_speed: bool = False
+
+    def as_table(self, units: Mapping[str, float]) -> dict[str, str]:
+        """As in a mechanism file, in the one of these `units` that is nearest to `scale`."""
+        unit = min(units, key=lambda name: abs(units[name] - self.scale))
+        factor = self.scale / units[unit]
+        text = self.text if abs(factor - 1) < 1e-14 else f"{factor!r}*({self.text})"
+        return {"speed" if self.gives_speed else "position": text, "unit": unit}
 
 
 @dataclass(frozen=True)
@@ -119,6 +136,7 @@ class Drive:
     phase: float = 0.0
     keyframes: tuple[tuple[float, float], ...] = ()
     duration: float | None = None
+    formula: Formula | None = None
 
     @property
     def is_angle(self) -> bool:
@@ -171,6 +189,21 @@ class Spring:
 
 
 @dataclass(frozen=True)
+class Parts:
+    """How the links are made as plates. A size left out follows from the mechanism's.
+
+    `material` is a name or a density in kg/m³. Only with it do the plates have mass.
+    """
+
+    width: float | None = None
+    thickness: float | None = None
+    pin_diameter: float | None = None
+    clearance: float | None = None
+    kerf: float | None = None
+    material: str | float | None = None
+
+
+@dataclass(frozen=True)
 class Mechanism:
     """Links, the joints between them, and what drives and loads them. A point held by several links is a pin.
 
@@ -189,6 +222,7 @@ class Mechanism:
     units: str = "mm"
     gravity: complex = -9.81j
     findings: tuple[Finding, ...] = field(default=(), compare=False)
+    parts: Parts = Parts()
 
     def __post_init__(self) -> None:
         from .consistency import check

@@ -1,0 +1,1 @@
+"""Each link as a plate: its sizes, its profile and its mass."""
