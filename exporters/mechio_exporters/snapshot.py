@@ -81,6 +81,8 @@ def drive_label(drive: Drive, metres: float) -> dict[str, Any]:
         label |= {"range": [amount(min(*drive.range, start) - start), amount(max(*drive.range, start) - start)]}
     if drive.motion is MotionKind.HARMONIC and drive.amplitude:
         label |= {"amplitude": amount(drive.amplitude), "phase": degrees(drive.phase)}
+    if drive.formula:
+        label["formula"] = drive.formula.as_table({unit: 1 / scale})
     if drive.keyframes:
         label["keyframes"] = [[time, amount(value - start)] for time, value in drive.keyframes]
     return {key: value for key, value in (label | {"period": drive.period}).items() if value is not None}

@@ -7,9 +7,10 @@ from typing import Any
 
 from mechio_solvers.arrays import TURN
 from mechio_solvers.errors import InputError, listing
-from mechio_solvers.model import Drive, MotionKind, PointSpeed
+from mechio_solvers.expressions import Expression
+from mechio_solvers.model import Drive, Formula, MotionKind, PointSpeed
 
-from .quantities import ANGLE, TIME, Dimension, drive_dimensions, quantity
+from .quantities import ANGLE, TIME, Dimension, drive_dimensions, quantity, unit_name
 from .table import Table, items, name, name_pair, number_pair
 
 _LAW_KEYS = {
@@ -18,8 +19,9 @@ _LAW_KEYS = {
     MotionKind.ROCK: {"range", "period"},
     MotionKind.HARMONIC: {"amplitude", "period", "phase"},
     MotionKind.KEYFRAMES: {"keyframes"},
+    MotionKind.FORMULA: {"formula"},
 }
-_SHAPING = ("range", "amplitude", "period", "phase", "keyframes")
+_SHAPING = ("range", "amplitude", "period", "phase", "keyframes", "formula")
 KEYS = ("link", "relative_to", "slider", "between", "start", "speed", "acceleration", "motion", "duration", *_SHAPING)
 
 
@@ -47,6 +49,7 @@ def read_drive(table: Table, units: str, default_link: str | None = None) -> Dri
         phase=table.number("phase", ANGLE, 0.0),
         keyframes=table.get("keyframes", lambda value: _keyframes(value, position)) or (),
         duration=table.positive("duration", TIME) if "duration" in table else None,
+        formula=_formula(table, position) if "formula" in table else None,
     )
     _check_law(table, drive)
     return drive
@@ -56,6 +59,16 @@ def _point_speed(table: Table, position: Dimension, units: str) -> PointSpeed:
     wish = table.table("speed", ("point", "speed", "at", "direction"))
     speed = wish.number("speed", drive_dimensions(False, units)[1])
     return PointSpeed(wish.need("point", name), speed, wish.number("at", position), wish.optional("direction", ANGLE))
+
+
+def _formula(drive: Table, position: Dimension) -> Formula:
+    table = drive.table("formula", ("position", "speed", "unit"))
+    if ("position" in table) == ("speed" in table):
+        raise table.error('give either position or speed, like { position = "30 * sin(2 * time)", unit = "deg" }')
+    key = "speed" if "speed" in table else "position"
+    table.need(key, lambda text: Expression(name(text)))
+    scale = table.need("unit", lambda unit: quantity(f"1 {unit_name(name(unit)).removesuffix('/s')}", position))
+    return Formula(table.need(key, name), scale, key == "speed")
 
 
 def _keyframes(value: object, position: Dimension) -> tuple[tuple[float, float], ...]:
@@ -72,6 +85,7 @@ def _keyframes(value: object, position: Dimension) -> tuple[tuple[float, float],
 def _check_law(table: Table, drive: Drive) -> None:
     """Refuse keys that the drive's motion would ignore or that contradict each other."""
     implied = {"keyframes": MotionKind.KEYFRAMES, "amplitude": MotionKind.HARMONIC, "range": MotionKind.ROCK}
+    implied["formula"] = MotionKind.FORMULA
     motion = drive.motion or next((kind for key, kind in implied.items() if key in table), MotionKind.TURN)
     if idle := [key for key in _SHAPING if key in table and key not in _LAW_KEYS[motion]]:
         raise table.error(f'{listing(idle)} cannot be used with motion = "{motion}"; remove it, or set another motion')
@@ -79,6 +93,8 @@ def _check_law(table: Table, drive: Drive) -> None:
         raise table.error("a harmonic motion needs an amplitude that is not zero; add it")
     if motion is MotionKind.KEYFRAMES and not drive.keyframes:
         raise table.error("add keyframes = [[time, position], ...]")
+    if motion is MotionKind.FORMULA and not (drive.formula and drive.duration):
+        raise table.error("a motion by formula needs both formula and duration; add what is missing")
     if drive.keyframes and drive.start is not None and abs(drive.start - drive.keyframes[0][1]) > 1e-9:
         raise table.error("start differs from the first keyframe; remove start")
     if drive.range:
@@ -125,5 +141,6 @@ def describe_drive(drive: Drive, units: str) -> dict[str, Any]:
         "phase": tidy(degrees(drive.phase)) or None,
         "keyframes": [[tidy(time), position(at)] for time, at in drive.keyframes] or None,
         "duration": drive.duration and tidy(drive.duration),
+        "formula": drive.formula and drive.formula.as_table(drive_dimensions(drive.is_angle, units)[0].units),
     }
     return {key: value for key, value in table.items() if value is not None}

@@ -35,7 +35,7 @@ class Flattening:
     """Builds `draft`. `link_of` gives each body's link, and `names` each joint's pin or slider."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.plane = model, plane_of(model.joints)
+        self.model, self.plane = model, plane_of(model.joints, model.normal)
         self.scale = model.metres / METRES[model.units]
         self.link_of = _welded(model)
         self.names: dict[str, str] = {}

@@ -27,8 +27,8 @@ class Plane:
         return complex(vector @ self.x, vector @ self.y)
 
 
-def plane_of(joints: list[Joint]) -> Plane:
-    """The plane square to most hinges, seen as x-y, x-z or y-z where it is one. Refuses a joint that leaves it."""
+def plane_of(joints: list[Joint], stated: Floats | None = None) -> Plane:
+    """The plane square to most hinges, or to `stated`, seen as x-y, x-z or y-z if it is one. No joint may leave it."""
     axes = [
         (joint, _unit(joint, joint.axis))
         for joint in joints
@@ -41,6 +41,7 @@ def plane_of(joints: list[Joint]) -> Plane:
         hinges or [c / np.linalg.norm(c) for c in crossings if np.linalg.norm(c) > TILT][:1] or [[0, 0, 1.0]]
     )
     normal = candidates[(np.abs(candidates @ candidates.T) > np.cos(TILT)).sum(axis=1).argmax()]
+    normal = normal if stated is None else stated
     for joint, axis in axes:
         lean = np.linalg.norm(np.cross(axis, normal)) if joint.kind is JointKind.PIN else abs(axis @ normal)
         if lean > TILT:

@@ -68,6 +68,7 @@ class Model:
     metres: float = 1.0
     units: str = "mm"
     gravity: Floats | None = None
+    normal: Floats | None = None
     helpers: set[str] = field(default_factory=set)
     drive_labels: object = None
     findings: list[Finding] = field(default_factory=list)

@@ -9,6 +9,7 @@ import numpy as np
 from .arrays import TURN, Floats, Rates, dot
 from .errors import InputError, RangeError, listing
 from .findings import Finding
+from .formula_law import FormulaLaw
 from .kinematics.curve import Curve, reach
 from .kinematics.solver import FAR, Solver, locate
 from .kinematics.steps import Inputs
@@ -90,7 +91,9 @@ def _start_in_range(drive: Drive, drawn: float) -> float:
 def _settle(solver: Solver, drive: Drive, start: float, limits: tuple[float, float] | None) -> Drive:
     """Fill in a drive's defaults. `limits` is its range, or None if it turns fully."""
     motion = drive.motion
-    if motion is None and (drive.keyframes or drive.amplitude is not None):
+    if drive.formula:
+        motion = MotionKind.FORMULA
+    elif motion is None and (drive.keyframes or drive.amplitude is not None):
         motion = MotionKind.KEYFRAMES if drive.keyframes else MotionKind.HARMONIC
     elif motion is None:
         motion = MotionKind.ROCK if drive.range or (limits and drive.duration is None) else MotionKind.TURN
@@ -112,6 +115,8 @@ def _law(drive: Drive, turns: float = 0.0) -> Law:
     assert drive.start is not None
     assert isinstance(drive.speed, float | int)
     start = drive.start - turns
+    if drive.formula:
+        return FormulaLaw(drive.formula, start)
     if drive.motion is MotionKind.KEYFRAMES:
         return Spline([(time, value - turns) for time, value in drive.keyframes], drive.is_angle)
     if drive.motion is MotionKind.HARMONIC and drive.amplitude is not None:
@@ -187,7 +192,11 @@ def joint_schedule(solver: Solver, span: tuple[float, float] | None = None) -> S
 
     def inputs(rates: Rates) -> Inputs:
         time, pace, push = rates
-        return [(q, v * pace, a * pace**2 + v * push) for q, v, a in (law(np.asarray(time)) for law in laws)]
+        found = (
+            _extended(law, np.asarray(time), start, max(stop, duration)) if drive.formula else law(np.asarray(time))
+            for law, drive in zip(laws, drives, strict=True)
+        )
+        return [(q, v * pace, a * pace**2 + v * push) for q, v, a in found]
 
     speeds = [np.abs(law(np.linspace(start, max(stop, duration), 257))[1]).max() for law in laws]
     fastest = max(v / (1.0 if d.is_angle else solver.mechanism.size) for v, d in zip(speeds, drives, strict=True))
@@ -208,6 +217,13 @@ def joint_schedule(solver: Solver, span: tuple[float, float] | None = None) -> S
             )
     where = positions_text(solver, np.array([rates[0] for rates in track.at(0.0)]))
     raise RangeError(f"the mechanism cannot be assembled with {where}; change a drive's start")
+
+
+def _extended(law: Law, time: Floats, start: float, stop: float) -> Rates:
+    """A law between two times, and beyond them, where a formula may be undefined, at constant acceleration."""
+    inside = np.clip(time, start, stop)
+    (position, speed, acceleration), beyond = law(inside), time - inside
+    return position + (speed + acceleration * beyond / 2) * beyond, speed + acceleration * beyond, acceleration
 
 
 def positions_text(solver: Solver, values: Floats) -> str:

@@ -12,6 +12,7 @@ def placed(mechanism: Mechanism, shift: complex, factor: complex) -> tuple[Mecha
     """The mechanism with each point z at shift + factor * z, and the map from its drive's old positions to the new.
 
     Places and positions follow the geometry. Masses, inertias, forces, stiffnesses and speeds keep their values.
+    So do the stated sizes of the parts, which are stock; those left open follow the new size.
     """
     m, scale, turn, drive = mechanism, abs(factor), phase(factor), mechanism.drives[0]
     stretch = 1.0 if drive.is_angle else scale
@@ -35,6 +36,7 @@ def placed(mechanism: Mechanism, shift: complex, factor: complex) -> tuple[Mecha
         speed=speed,
         range=both(drive.range),
         amplitude=drive.amplitude and stretch * drive.amplitude,
+        formula=drive.formula and replace(drive.formula, scale=stretch * drive.formula.scale),
         keyframes=tuple((time, carry(at)) for time, at in drive.keyframes),
     )
     return replace(
