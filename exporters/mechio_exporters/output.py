@@ -32,11 +32,12 @@ class Output:
 
 def not_carried(mechanism: Mechanism, kinds: Iterable[str]) -> list[Finding]:
     """A note for those of "masses", "loads", "springs" and "gravity" that a mechanism has and a format lacks."""
+    has_mass = mechanism.masses or mechanism.parts.material
     present = {
-        "masses": mechanism.masses,
+        "masses": has_mass,
         "loads": mechanism.loads,
         "springs": mechanism.springs,
-        "gravity": mechanism.gravity and mechanism.masses,
+        "gravity": mechanism.gravity and has_mass,
     }
     lost = [kind for kind in kinds if present[kind]]
     return [note("not-carried", f"this format does not carry the {listing(lost)}")] if lost else []

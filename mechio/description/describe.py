@@ -15,6 +15,7 @@ from mechio_solvers.solve import solve_cycle
 
 from .drives import describe_drive, tidy
 from .parse import FORMAT, from_description
+from .parts import describe_parts
 
 
 def to_toml(mechanism: Mechanism) -> str:
@@ -82,6 +83,7 @@ def describe(mechanism: Mechanism) -> dict[str, Any]:
             stated(between=list(x.between), stiffness=f"{tidy(x.stiffness)} N/m", free_length=tidy(x.free_length))
             for x in m.springs
         ),
+        "parts": describe_parts(m.parts),
     }
     form = _as_four_bar(m, {**head, "drive": drives}) or _general(m)
     return {key: value for key, value in (head | form | tail).items() if value not in ({}, ())}

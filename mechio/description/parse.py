@@ -11,14 +11,14 @@ from mechio_solvers.findings import Finding
 from mechio_solvers.model import Drive, Load, Mass, Mechanism, Spring
 
 from ..files import decode, encoding_is_guessed, located, read_bytes
-from . import drives, general
+from . import drives, general, parts
 from .quantities import FORCE, GRAVITY, INERTIA, MASS, STIFFNESS, TORQUE, drive_dimensions, length_in, length_unit
 from .table import Table, keyword, name, name_pair, number_pair
 from .templates import TEMPLATES
 
 FORMAT = 1
 MAX_BYTES = 5 * 2**20
-_KEYS = ("format", "name", "units", "gravity", *TEMPLATES, *general.KEYS, "drive", "mass", "load", "spring")
+_KEYS = ("format", "name", "units", "gravity", *TEMPLATES, *general.KEYS, "drive", "mass", "load", "spring", "parts")
 
 
 def read(path: Path) -> Mechanism:
@@ -67,6 +67,7 @@ def from_description(content: Mapping[str, object], default_name: str = "mechani
         springs=tuple(
             _spring(table, mechanism) for table in top.tables("spring", ("between", "stiffness", "free_length"))
         ),
+        parts=parts.read_parts(top.table("parts", parts.KEYS), units),
     )
 
 

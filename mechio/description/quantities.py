@@ -59,6 +59,7 @@ TORQUE = Dimension(
 INERTIA = Dimension(
     "inertia", {f"{m}*{d}^2": MASS.units[m] * METRES[d] ** 2 for m in MASS.units for d in METRES}, "kg*m^2"
 )
+DENSITY = Dimension("density", {f"{m}/{d}^3": MASS.units[m] / METRES[d] ** 3 for m in MASS.units for d in METRES})
 STIFFNESS = Dimension("stiffness", {f"{f}/{d}": FORCE.units[f] / METRES[d] for f in FORCE.units for d in METRES})
 
 
@@ -81,8 +82,8 @@ def unit_name(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().strip().rstrip(".").replace("**", "^")
     text = re.sub(r"\s*([/^])\s*", r"\1", text)
     text = re.sub(r"\s*[·⋅*.-]\s*|\s+", "*", text)
-    text = re.sub(r"[^*/^2]+", lambda word: _STANDARD.get(word[0], word[0]), text)
-    return re.sub(r"(?<=[a-z])2", "^2", text).replace("/s/s", "/s^2")
+    text = re.sub(r"[^*/^23]+", lambda word: _STANDARD.get(word[0], word[0]), text)
+    return re.sub(r"(?<=[a-z])([23])", r"^\1", text).replace("/s/s", "/s^2")
 
 
 def length_unit(text: object) -> str:
@@ -128,7 +129,8 @@ def _plain(text: str) -> str:
 
 
 def _usual(dimension: Dimension) -> str:
-    return next((unit for unit in ("rpm", "rad/s^2", "mm/s", "mm/s^2", "n/mm") if unit in dimension.units), "")
+    usual = ("rpm", "rad/s^2", "mm/s", "mm/s^2", "n/mm", "kg/m^3")
+    return next((unit for unit in usual if unit in dimension.units), "")
 
 
 def _brief(value: object) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from .errors import InputError, unknown
 from .model import MAX_LINKS, MAX_POINTS, METRES, Drive, Mechanism, PointSpeed, Slider
+from .parts.sizes import check_parts
 
 LARGEST = 1e12
 """No coordinate is larger, in any unit; squares of squares then stay far from overflow."""
@@ -27,6 +28,7 @@ def check(mechanism: Mechanism) -> None:
             raise InputError(f"link {link!r}: {unknown('point', at, points)}")
     for spring in mechanism.springs:
         _check_span(mechanism, "spring", spring.between)
+    check_parts(mechanism)
 
 
 def _check_links(mechanism: Mechanism) -> None:

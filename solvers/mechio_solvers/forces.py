@@ -18,6 +18,7 @@ from .findings import Finding
 from .mobility import RANK
 from .model import Load, Mechanism, Spring
 from .motion import Motion, solution_of
+from .parts.masses import all_masses
 
 _BLOCK = 2**21
 """How many entries of Jacobians are held at a time."""
@@ -48,7 +49,7 @@ class Reaction(NamedTuple):
 
 def is_loaded(mechanism: Mechanism) -> bool:
     """Whether there is anything for the drives to work against."""
-    return bool(mechanism.masses or mechanism.loads or mechanism.springs)
+    return bool(mechanism.masses or mechanism.parts.material or mechanism.loads or mechanism.springs)
 
 
 class Forces:
@@ -121,7 +122,7 @@ class Forces:
         return tuple(found)
 
     def _inertia(self) -> Iterator[Action]:
-        for mass in self._mechanism.masses:
+        for mass in all_masses(self._mechanism):
             at = self._mechanism.place(mass.link, mass.at)
             acceleration = self._solution.carried(mass.link, at, 2) * self._mechanism.metres
             yield Action(mass.link, at, -mass.mass * acceleration, -mass.inertia * self._motion.links[mass.link].alpha)
@@ -130,7 +131,7 @@ class Forces:
     def _actions(self) -> list[Action]:
         """Everything that acts on the links besides joints and drives, with inertia counted as a force."""
         m = self._mechanism
-        weights = [Action(mass.link, m.place(mass.link, mass.at), mass.mass * m.gravity) for mass in m.masses]
+        weights = [Action(mass.link, m.place(mass.link, mass.at), mass.mass * m.gravity) for mass in all_masses(m)]
         pulls = [action for spring in m.springs for action in self._pull(spring)]
         return [*self._inertia(), *weights, *map(self._applied, m.loads), *pulls]
 

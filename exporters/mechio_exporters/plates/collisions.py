@@ -73,7 +73,7 @@ class _Gaps:
 
         wanted = np.zeros(self._polygons.shape, bool)
         wanted[pairs, poses[:, None]] = shapely.is_missing(self._polygons[pairs, poses[:, None]])
-        for index in np.flatnonzero(wanted.any(axis=1)):
+        for index in np.flatnonzero(wanted.any(axis=1)).tolist():
             corners = as_xy(np.ascontiguousarray(self._shapes[index].corners[wanted[index]]))
             if corners.shape[1] == 1:
                 self._polygons[index, wanted[index]] = shapely.points(corners[:, 0])

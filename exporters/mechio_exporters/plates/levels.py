@@ -1,7 +1,7 @@
 """Puts bodies on levels, so that none shares a level with one it touches, nor lies in the way of a pin.
 
 A body that passes over a pin touches every body on that pin. So it is enough to find an order, from the bottom up,
-in which it does not come between them: letting each body sink until it rests on one it touches keeps that so.
+in which it does not come between them. Each body then takes the lowest free level that keeps those pairs in order.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from typing import NamedTuple
 _MOST_TRIES = 300_000
 """The exhaustive search gives up after looking at this many placements."""
 _MOVES_PER_BODY = 80
-_MOST_WORK = 3_000_000
+_MOST_WORK = 1_500_000
 """The local search makes no more moves than this, divided by the size of the problem."""
 _PATIENCE = 12
 """Moves for each body without progress, after which the local search shakes the order."""
@@ -45,7 +45,7 @@ class Stacking:
     base: int = 0
 
     def solve(self) -> Levels:
-        """The best stack found: fewest clashes, then fewest levels, then the base outermost, then shortest pins."""
+        """The best stack found: fewest clashes, then the base outermost, then fewest levels, then shortest pins."""
         order, exhausted = self._clear_order()
         levels = self._improved(order or sorted(range(len(self.touches)), key=lambda body: body != self.base))
         if 2 * levels[self.base] > (top := max(levels)):
@@ -63,7 +63,7 @@ class Stacking:
             [masks[pin] for other, pin in related if other == body] for body, related in enumerate(self._related)
         ]
         seen, pending = {0}, [(0, list[int]())]
-        for _ in range(_MOST_TRIES // count):
+        for _ in range(max(_MOST_TRIES // count, 2 * count)):
             below, order = pending.pop()
             if len(order) == count:
                 return order, False
@@ -87,8 +87,8 @@ class Stacking:
             trial = sorted(order, key=lambda _: random.random()) if shake else self._moved(order, random)
             levels = self._sunk(trial)
             new = self._score(levels)
-            idle = 0 if shake or new[:2] < score[:2] else idle + 1
-            if shake or new[:2] <= score[:2]:
+            idle = 0 if shake or new[:3] < score[:3] else idle + 1
+            if shake or new[:3] <= score[:3]:
                 order, score = sorted(trial, key=lambda body: (-levels[body], random.random())), new
             if new < best_score:
                 best, best_score = levels, new
@@ -115,7 +115,11 @@ class Stacking:
     def _sunk(self, order: list[int]) -> list[int]:
         levels = [-1] * len(order)
         for body in order:
-            levels[body] = 1 + max(map(levels.__getitem__, self.touches[body]), default=-1)
+            level = 1 + max(map(levels.__getitem__, self._impassable[body]), default=-1)
+            taken = set(map(levels.__getitem__, self.touches[body]))
+            while level in taken:
+                level += 1
+            levels[body] = level
         return levels
 
     def _spans(self, levels: list[int]) -> list[tuple[int, int]]:
@@ -125,9 +129,9 @@ class Stacking:
         spans = self._spans(levels)
         return [x for x in self.crossings if spans[x.pin][0] <= levels[x.body] <= spans[x.pin][1]]
 
-    def _score(self, levels: list[int]) -> tuple[int, int, bool, int]:
+    def _score(self, levels: list[int]) -> tuple[int, bool, int, int]:
         top, length = max(levels), sum(high - low for low, high in self._spans(levels))
-        return len(self._clashes(levels)), top, 0 < levels[self.base] < top, length
+        return len(self._clashes(levels)), 0 < levels[self.base] < top, top, length
 
     @cached_property
     def _related(self) -> list[list[Crossing]]:
@@ -137,3 +141,11 @@ class Stacking:
             for body in (crossing.body, *self.pins[crossing.pin]):
                 found[body].append(crossing)
         return found
+
+    @cached_property
+    def _impassable(self) -> list[set[int]]:
+        """For each body, those on the pins it passes over, and those that pass over its pins."""
+        return [
+            {other for x in related for other in (self.pins[x.pin] if x.body == body else [x.body])}
+            for body, related in enumerate(self._related)
+        ]

@@ -61,6 +61,9 @@ def _stack(mechanism: Mechanism) -> Stack:
     )
     names = [*links, *(drive.name for drive in mechanism.drives if drive.between)]
     findings = (*made.findings, *_still(mechanism), *_collisions(result, meetings, names, axes))
+    if mechanism.ground and 0 < levels[problem.base] < max(levels):
+        message = f"{mechanism.ground} has plates on both sides; check that its mounting is clear of their paths"
+        findings += (Finding("ground-inside", message),)
     return Stack(
         made.sizes, tuple(plates), tuple(pins), tuple(map(Actuator, actuators, levels[len(links) :])), findings
     )
@@ -97,9 +100,9 @@ def _problem(
     motion, links = mechanism.derived(sweep), [profile.link for profile in made.profiles]
     corners = [[motion.path(profile.link, at) for at in profile.corners] for profile in made.profiles]
     corners += [[motion.path(mechanism.owners[end][0], end) for end in ends] for ends in actuators]
-    shapes = [Shape(np.column_stack(paths), made.sizes.width / 2) for paths in corners]
+    shapes = [Shape(np.column_stack(paths), (made.sizes.width + made.sizes.clearance) / 2) for paths in corners]
     count = len(shapes)
-    shapes += [Shape(motion.path(links[x.bodies[0]], x.centre)[:, None], made.sizes.pin_diameter / 2) for x in axes]
+    shapes += [Shape(motion.path(links[x.bodies[0]], x.centre)[:, None], made.sizes.bore / 2) for x in axes]
 
     def wanted(a: int, b: int) -> bool:
         if a >= count:

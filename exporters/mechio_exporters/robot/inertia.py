@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mechio_solvers.errors import listing
 from mechio_solvers.findings import Finding, note
+from mechio_solvers.parts.masses import all_masses
 
 from .tree import Body, Tree
 
@@ -44,7 +45,7 @@ def inertias(tree: Tree) -> tuple[dict[Body, Inertia], list[Finding]]:
 
 
 def _stated(tree: Tree, body: Body) -> Inertia:
-    masses = [mass for mass in tree.mechanism.masses if mass.link == body.link]
+    masses = [mass for mass in all_masses(tree.mechanism) if mass.link == body.link]
     places = [body.local(tree.pose.world(mass.link, mass.at) * tree.mechanism.metres) for mass in masses]
     total = sum(mass.mass for mass in masses)
     if not total:

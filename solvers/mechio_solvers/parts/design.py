@@ -41,7 +41,7 @@ def design(mechanism: Mechanism) -> Design:
         tried.append(_Designer(mechanism, sizes).design())
         if not tried[-1].findings:
             break
-    return min(tried, key=lambda attempt: len(attempt.findings))
+    return min(tried, key=lambda attempt: sum(2 if x.code == "openings-meet" else 1 for x in attempt.findings))
 
 
 class _Designer:
@@ -110,7 +110,8 @@ class _Designer:
         spacing = stock(max(1.5 * sizes.width, 3 * sizes.bore), m.units) * (1 if inward else -1)
 
         def room(choice: tuple[Hole, Slot]) -> float:
-            walls = [wall(choice[0], other) for other in (*self._holes[link], *self._slots_of(link))]
+            beside: list[Hole | Slot] = [*self._holes[link], *self._slots_of(link)]
+            walls = [wall(choice[0], other) for other in beside]
             return min(sizes.bore, *walls, *(wall(choice[1], other) for other in self._holes[slider.guide]))
 
         choices = [
@@ -141,21 +142,24 @@ class _Designer:
         return slots
 
     def _narrow(self) -> Iterator[Finding]:
-        sizes, stated, units = self._sizes, self._mechanism.parts.width, self._mechanism.units
-        if stated and stated != sizes.width:
-            problem = f"holes of {sizes.bore:g} {units} would cut through plates {stated:g} {units} wide"
-            yield Finding("plate-widened", f"{problem}, so they are {sizes.width:g} {units} wide; change [parts]")
-        elif (rim := (sizes.width - sizes.bore) / 2) < sizes.least_wall:
+        sizes, units = self._sizes, self._mechanism.units
+        if (rim := (sizes.width - sizes.bore) / 2) < sizes.least_wall:
             problem = f"only {rim:.3g} {units} is left between the holes and the edge"
             yield Finding("thin-wall", f"{problem}; in [parts], raise width or lower pin_diameter")
 
     def _crowded(self, profile: Profile) -> Iterator[Finding]:
-        for a, b in combinations(profile.openings, 2):
-            if (left := wall(a, b)) < self._sizes.least_wall:
-                names = (f"the hole {x.point}" if isinstance(x, Hole) else f"the slot {x.slider}" for x in (a, b))
-                where = f"in {profile.link}, {listing(names)}"
-                remedy = "use a smaller pin_diameter in [parts], or put one of them in a second plate fixed to this one"
-                if left <= 0:
-                    yield Finding("openings-meet", f"{where} run into each other; {remedy}")
-                else:
-                    yield Finding("thin-wall", f"{where} leave a wall of {left:.3g} {self._mechanism.units}; {remedy}")
+        walls = [(wall(a, b), a, b) for a, b in combinations(profile.openings, 2)]
+        meeting = [f"{_label(a)} runs into {_label(b)}" for left, a, b in walls if left <= 0]
+        thin = [
+            f"{_label(a)} is only {left:.3g} {self._mechanism.units} from {_label(b)}"
+            for left, a, b in walls
+            if 0 < left < self._sizes.least_wall
+        ]
+        remedy = "use a smaller pin_diameter in [parts], or put one of them in a second plate fixed to this one"
+        for code, faults in (("openings-meet", meeting), ("thin-wall", thin)):
+            if faults:
+                yield Finding(code, f"in {profile.link}, {listing(faults)}; {remedy}")
+
+
+def _label(opening: Hole | Slot) -> str:
+    return f"the hole {opening.point}" if isinstance(opening, Hole) else f"the slot {opening.slider}"

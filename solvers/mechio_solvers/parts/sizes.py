@@ -1,8 +1,10 @@
 """The sizes that all plates share: as stated, or else stock sizes in proportion to the mechanism."""
 
 from dataclasses import dataclass
-from math import floor, log, log2, log10
+from itertools import combinations
+from math import floor, inf, log, log2, log10
 
+from ..errors import InputError, unknown
 from ..model import METRES, Mechanism
 
 DENSITIES = {
@@ -63,14 +65,34 @@ def stock(length: float, units: str) -> float:
     return min(choices, key=lambda choice: abs(log(choice / length)))
 
 
+def yardstick(mechanism: Mechanism) -> float:
+    """The mechanism's size, but no more than twice its longest moving link: a long frame needs no heavier links."""
+    places = (link.points.values() for link in mechanism.moving_links)
+    longest = max((abs(a - b) for points in places for a, b in combinations(points, 2)), default=0.0)
+    return min(mechanism.size, 2 * longest) if longest > 1e-6 * mechanism.size else mechanism.size
+
+
 def settle(mechanism: Mechanism, scale: float = 1.0) -> Sizes:
-    """The stated sizes, and the others at `scale` times their usual proportion. A plate is wider than its holes."""
+    """The stated sizes, and the others at `scale` times their usual proportion."""
     parts, units = mechanism.parts, mechanism.units
-    pin = parts.pin_diameter or stock(scale * 0.4 * (parts.width or mechanism.size / 12), units)
+    pin = parts.pin_diameter or stock(scale * 0.4 * (parts.width or mechanism.derived(yardstick) / 12), units)
     clearance = stock(pin / 40, units) if parts.clearance is None else parts.clearance
-    width = parts.width or 0.0
-    if width <= pin + clearance:
-        width = stock(2.5 * (pin + clearance), units)
+    width = parts.width or stock(2.5 * (pin + clearance), units)
     thickness = parts.thickness or stock(width / 4, units)
     density = DENSITIES[parts.material] if isinstance(parts.material, str) else parts.material
     return Sizes(width, thickness, pin, clearance, parts.kerf or 0.0, stock(thickness / 6, units), density)
+
+
+def check_parts(mechanism: Mechanism) -> None:
+    """Raise `InputError` for a size or material that no plate can have."""
+    parts, units = mechanism.parts, mechanism.units
+    if isinstance(parts.material, str) and parts.material not in DENSITIES:
+        raise InputError(f"parts.material: {unknown('material', parts.material, DENSITIES)}")
+    for key, value in vars(parts).items():
+        if isinstance(value, float | int) and not (0 < value < inf or (value == 0 and key in ("clearance", "kerf"))):
+            raise InputError(f"parts.{key}: this must be more than zero, not {value:g}")
+    if parts.width and (bore := settle(mechanism).bore) >= parts.width:
+        raise InputError(
+            f"parts: holes of {bore:g} {units} would cut through plates {parts.width:g} {units} wide; "
+            "raise width, or lower pin_diameter or clearance"
+        )

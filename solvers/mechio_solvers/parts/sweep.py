@@ -12,9 +12,10 @@ from ..laws import extent
 from ..model import Mechanism, Slider
 from ..schedule import schedule
 from ..solve import solve_along
+from .sizes import yardstick
 
 _STEP = 1 / 200
-"""In one step no point moves further than this share of the size, and no link turns by more radians."""
+"""In one step no point moves further than this share of the yardstick, and no link turns by more radians."""
 _MOST_VALUES = 2_000_000
 """Steps are made longer where they would give many more poses times links than this."""
 
@@ -60,7 +61,7 @@ def _moving(mechanism: Mechanism) -> Sweep:
     for _ in range(8):
         solution = solve_along(plan.curve, progress)
         frames = {k.name: (solution.carried(k.name, 0j), solution.rotation(k.name)) for k in mechanism.links}
-        paths = [solution.point(point) / mechanism.size for point in mechanism.pose]
+        paths = [solution.point(point) / mechanism.derived(yardstick) for point in mechanism.pose]
         steps = np.abs(np.diff([*paths, *(axis for _, axis in frames.values())])).max(axis=0) / _STEP
         steps /= max(1.0, steps.sum() * len(frames) / _MOST_VALUES)
         if steps.max() <= 1:
