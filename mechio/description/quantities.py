@@ -59,7 +59,9 @@ TORQUE = Dimension(
 INERTIA = Dimension(
     "inertia", {f"{m}*{d}^2": MASS.units[m] * METRES[d] ** 2 for m in MASS.units for d in METRES}, "kg*m^2"
 )
-DENSITY = Dimension("density", {f"{m}/{d}^3": MASS.units[m] / METRES[d] ** 3 for m in MASS.units for d in METRES})
+DENSITY = Dimension(
+    "density", {"kg/m^3": 1.0} | {f"{m}/{d}^3": MASS.units[m] / METRES[d] ** 3 for m in MASS.units for d in METRES}
+)
 STIFFNESS = Dimension("stiffness", {f"{f}/{d}": FORCE.units[f] / METRES[d] for f in FORCE.units for d in METRES})
 
 
