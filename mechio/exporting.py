@@ -30,12 +30,13 @@ def export(
     max_gap: float | str | None = None,
     name: str | None = None,
     keep: Iterable[PathLike] = (),
+    install_fusion: bool = False,
 ) -> list[Report]:
     """Write one file, if `path` has a format's suffix, or else the formats `to` (default: all) into that folder.
 
     Each file is read back and verified; the reports also say what its format could not carry. `at` is the pose of
     drawings, `max_gap` bounds the loop gap between keyframes, and `name` starts the file names in a folder. Files in
-    `keep` are never written over.
+    `keep` are never written over. `install_fusion` also copies the Fusion script into Fusion's scripts folder.
     """
     keep = [*keep, *([] if isinstance(mechanism, Mechanism) else [mechanism])]
     mechanism, path = as_mechanism(mechanism), Path(path)
@@ -66,9 +67,24 @@ def export(
         )
         written.append((entry, output, files))
     contents = {target: data for _, _, files in written for target, data in files.items()}
+    if install_fusion:
+        contents |= _installed(written)
     protect(keep, contents)
     write_files(contents)
     return [report for _, output, files in written for report in _reports(mechanism, output, list(files))] + left_out
+
+
+def _installed(written: list[tuple[Format, Output, dict[Path, bytes]]]) -> dict[Path, bytes]:
+    """The copies of the Fusion script, whose note then says where they are."""
+    from .installing import installed_files
+
+    for entry, output, files in written:
+        if entry.name == "fusion":
+            copies = installed_files(files)
+            where = f"copied to {next(iter(copies)).parent}; run it in Fusion under Utilities > Scripts and Add-Ins"
+            output.findings = [replace(f, message=where) if f.code == "fusion-script" else f for f in output.findings]
+            return copies
+    raise InputError("there is no Fusion script to install; add fusion to the formats")
 
 
 def _one_position(mechanism: Mechanism, at: Any) -> tuple[float, ...]:
@@ -93,6 +109,8 @@ def _chosen(to: str | Iterable[str] | None, implied: Format | None, path: Path) 
 
 def _one_file(output: Output, path: Path) -> dict[Path, bytes]:
     """The file of a format's several that the name asks for."""
+    if all(end.startswith("_fusion/") for end in output.files):
+        raise InputError(f"{path}: a Fusion script is a folder of several files; name a folder")
     name = path.name.casefold()
     ends = [end for end in output.files if name.endswith(end)] or [
         e for e in output.files if e.endswith(path.suffix.casefold())

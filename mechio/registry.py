@@ -58,6 +58,9 @@ FORMATS = (
     Format(
         "urdf", (".urdf",), "robot model with its loops closed", "check_urdf, Pinocchio, yourdfpy", "robot.urdf", "urdf"
     ),
+    Format("adams", (".cmd", ".adm", ".acf"), "Adams View and Solver models", "not opened in Adams", "adams", "adams"),
+    Format("linkage", (".linkage2",), "model for the Linkage program", "no real program", "linkage", "linkage"),
+    Format("fusion", (".fusion.json",), "script for Autodesk Fusion", "no real program", "fusion", "fusion"),
 )
 
 
@@ -85,6 +88,9 @@ def of_file(path: Path) -> Format:
     """The format of a file to be read."""
     if entry := by_suffix(path):
         return entry
+    script = path.is_file() and path.suffix.casefold() in (".py", ".manifest")
+    if ((path.parent if script else path) / "design.fusion.json").is_file():
+        return by_name("fusion")
     if not path.is_file():
         raise InputError(
             "this is a folder; name a file in it"

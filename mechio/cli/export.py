@@ -24,6 +24,9 @@ def run(
     max_gap: Annotated[
         str | None, typer.Option(metavar="LENGTH", help="Add keyframes until interpolation opens no loop by more.")
     ] = None,
+    install_fusion: Annotated[
+        bool, typer.Option("--install-fusion", help="Also copy the Fusion script into Fusion's scripts folder.")
+    ] = False,
     as_json: Json = False,
     assume_units: Units = None,
 ) -> None:
@@ -33,6 +36,14 @@ def run(
     mechanism = load(file, assume_units)
     with located(file):
         reports = mechio.export(
-            mechanism, output, to, steps=steps, at=split_positions(at), max_gap=max_gap, name=file.stem, keep=[file]
+            mechanism,
+            output,
+            to,
+            steps=steps,
+            at=split_positions(at),
+            max_gap=max_gap,
+            name=file.stem,
+            keep=[file],
+            install_fusion=install_fusion,
         )
     conclude(reports, as_json)
