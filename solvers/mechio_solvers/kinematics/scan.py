@@ -39,6 +39,8 @@ def scan(plan: Plan, track: Track, origin: float, branch: Branch, direction: int
         if end is End.LIMIT:
             culprit = list(plan.dyads.values())[int(slack(np.array([stop])).argmin())]
             end = end if culprit.folds else End.OPEN
+        elif end is End.CHANGE and abs(stop - track.bounds[direction > 0]) < 1e-6 * track.scale:
+            end = End.OPEN  # links that fold flat as an actuator's length reaches zero
         yield Segment(start, stop, partial(_constant, branch), end)
         if end in (End.CLOSED, End.OPEN):
             return
