@@ -15,17 +15,20 @@ every_carrier = pytest.mark.parametrize("entry", CARRIERS, ids=lambda entry: ent
 def round_trip(mechanism, entry, folder):
     report, *_ = mechio.export(mechanism, folder, entry.name, steps=12)
     assert report.ok, report
-    return mechio.load(report.file)
+    return mechio.load(report.file), report
 
 
 @every_carrier
 @every_mechanism
 def test_export_and_import_keep_the_motion(tmp_path, mechanism, entry):
-    imported = round_trip(mechanism, entry, tmp_path)
-    assert motion_difference(mechanism, imported) < 1e-9
+    imported, report = round_trip(mechanism, entry, tmp_path)
     assert len(imported.links) == len(mechanism.links)
     mechio.save(imported, tmp_path / "imported.toml")
-    assert motion_difference(mechanism, mechio.load(tmp_path / "imported.toml")) < 1e-9
+    for copy in (imported, mechio.load(tmp_path / "imported.toml")):
+        if any(finding.code == "motion-not-carried" for finding in report.findings):
+            assert mechio.verify(mechanism, copy).ok
+        else:
+            assert motion_difference(mechanism, copy) < 1e-9
 
 
 @every_mechanism
@@ -36,7 +39,7 @@ def test_keyframes_verify(tmp_path, mechanism):
 
 @every_carrier
 def test_mechanism_without_a_drive_is_written_as_drawn(tmp_path, entry):
-    assert not round_trip(replace(fixture("jansen"), drives=()), entry, tmp_path).drives
+    assert not round_trip(replace(fixture("jansen"), drives=()), entry, tmp_path)[0].drives
 
 
 def test_sketch_keeps_names_exactly(tmp_path):
