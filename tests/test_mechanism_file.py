@@ -152,8 +152,14 @@ def test_saving_keeps_odd_names(tmp_path):
 def test_stored_file_uses_every_key():
     content = tomllib.loads((STORED / "format-1.toml").read_text())
     assert content.keys() >= set(general.KEYS)
-    assert set().union(*content["drive"]) == set(drives.KEYS)
+    formula = tomllib.loads((STORED / "format-1-formula.toml").read_text())["drive"]
+    assert set(formula).union(*content["drive"]) == set(drives.KEYS)
     assert set().union(*content["sliders"].values()) == set(general.SLIDER_KEYS)
+
+
+def test_stored_formula_is_followed():
+    crank = mechio.solve(STORED / "format-1-formula.toml", times=[1.5]).links["crank"]
+    assert np.degrees(crank).ravel() == pytest.approx([10 + 20 * 1.5**3, 60 * 1.5**2, 120 * 1.5])
 
 
 def test_stored_file_loads_whole():

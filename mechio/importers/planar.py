@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 from mechio_solvers.arrays import Floats, cross, dot, unit
-from mechio_solvers.errors import InputError, unknown
+from mechio_solvers.errors import InputError, listing, unknown
+from mechio_solvers.findings import Finding
 from mechio_solvers.model import METRES, Drive, Mass, Mechanism, Slider
 
 from .draft import Draft, fresh, with_labelled_drives
@@ -56,6 +57,7 @@ class Flattening:
         if self.ours:
             self._drop_helpers()
         self._add_masses()
+        self._remark_on_joints()
         if model.gravity is not None:
             self.draft.gravity = self.plane(model.gravity)
 
@@ -72,6 +74,31 @@ class Flattening:
             return Drive(slider=self.names[joint.name])
         base, link = (second, first) if second == self.model.ground else (first, second)
         return Drive(link, None if base == self.model.ground else base)
+
+    def pin_of(self, body: str) -> str:
+        """The pin on which a helper body hangs."""
+        pins = (joint for joint in self.joints if joint.kind is JointKind.PIN and body in joint.bodies)
+        if (joint := next(pins, None)) is None:
+            raise InputError(f"{body} hangs on no pin")
+        return self.names[joint.name]
+
+    def _remark_on_joints(self) -> None:
+        """Warn of joints that are drawn open, and of parts that nothing holds."""
+        gaps = {j.name: self.flat(j.at[1]) - self.flat(j.at[0]) for j in self.joints if j.kind is JointKind.PIN}
+        wide = [
+            f"{name or 'a loop'} by ({round(gap.real, 9) + 0:.6g}, {round(gap.imag, 9) + 0:.6g})"
+            for name, gap in gaps.items()
+            if abs(gap) > 10 * self.near
+        ]
+        if wide:
+            message = f"the model is misassembled: joints stand open, {listing(wide)} {self.model.units}"
+            self.draft.findings.append(Finding("misassembled", f"{message}; each link keeps its own lengths"))
+        held, count = {self.model.ground}, 0
+        while len(held) > count:
+            count = len(held)
+            held |= {body for joint in self.model.joints if held.intersection(joint.bodies) for body in joint.bodies}
+        if loose := [link for link in self.links if link not in held]:
+            self.draft.findings.append(Finding("floating", f"nothing joins {listing(loose)} to the ground"))
 
     def _taken(self) -> set[str]:
         return {point for points in self.links.values() for point in points}

@@ -1,5 +1,6 @@
 """Bodies and joints in space, as robot and multibody formats describe them. `planar` flattens them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -85,6 +86,12 @@ def about(axis: int, angle: float) -> Floats:
 def roll_pitch_yaw(angles: Floats) -> Floats:
     """The rotation about the fixed x, y and z axes in turn."""
     return about(2, angles[2]) @ about(1, angles[1]) @ about(0, angles[0])
+
+
+def euler(axes: str, angles: Sequence[float]) -> Floats:
+    """The rotation about the moving `axes` in turn, numbered from 1: "313" is z, x, z."""
+    first, second, third = (about(int(axis) - 1, angle) for axis, angle in zip(axes, angles, strict=True))
+    return first @ second @ third
 
 
 def transform(place: Floats, rotation: Floats | None = None) -> Floats:

@@ -100,15 +100,21 @@ def _spline(kind: str, x: Rates, *table: Rates) -> Rates:
 
 
 class _Operation(NamedTuple):
-    """`count` operands, or any number if it is None. A `smooth` one has no corner anywhere."""
+    """Takes so many `operands`, or any number if that is None. A `smooth` one has no corner anywhere."""
 
     apply: Callable[..., Rates]
-    count: int | None = 1
+    operands: int | None = 1
     smooth: bool = True
 
 
 _NEGATE = _Operation(lambda a: (-a[0], -a[1], -a[2]))
-_OPERATORS = {"+": _sum, "-": partial(_sum, sign=-1.0), "*": _product, "/": _quotient, "**": _power}
+_OPERATORS: dict[str, Callable[..., Rates]] = {
+    "+": _sum,
+    "-": partial(_sum, sign=-1.0),
+    "*": _product,
+    "/": _quotient,
+    "**": _power,
+}
 _FUNCTIONS = {
     "sin": _Operation(_sin),
     "cos": _Operation(_cos),
@@ -157,11 +163,12 @@ class Expression:
 
     def __call__(self, time: Value) -> tuple[Floats, Floats, Floats]:
         """The value and its first two derivatives; NaN where the function is undefined."""
-        time, stack = np.asarray(time, float), []
+        time = np.asarray(time, float)
+        stack: list[Rates] = []
         with np.errstate(all="ignore"):
             for step in self._program:
                 if isinstance(step, _Operation):
-                    first = len(stack) - (step.count or 0)
+                    first = len(stack) - (step.operands or 0)
                     stack[first:] = [step.apply(*stack[first:])]
                 else:
                     stack.append((time, 1.0, 0.0) if step is None else (np.float64(step), 0.0, 0.0))
@@ -212,7 +219,7 @@ class Expression:
             self._program.append(_CONSTANTS.get(token))
         elif token in _FUNCTIONS and self._take("("):
             function = _FUNCTIONS[token]
-            self._program.append(function._replace(count=self._arguments(depth, token, function.count)))
+            self._program.append(function._replace(operands=self._arguments(depth, token, function.operands)))
         else:
             raise InputError(unknown("function of time", token[:40], ["time", *_CONSTANTS, *_FUNCTIONS]))
 
