@@ -91,7 +91,7 @@ class Design:
             component.name if component.name[0].isascii() and component.name[0].isalpha() else f"link_{component.name}"
         )
         x = self._parameter_name(f"{link}_{first}", f"_{Namer(ascii_only=True)(point)}") if along else None
-        stem = f"{link}_{point}"
+        stem = f"{link}_{'origin' if point == first else point}"
         return {"x": x or self._parameter_name(stem, "_x"), "y": self._parameter_name(stem, "_y")}
 
     def _plate(self, component: Component, link: str) -> Data:
