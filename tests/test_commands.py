@@ -138,7 +138,8 @@ def test_solve_prints_a_digest_on_a_terminal(capsys, monkeypatch):
 def test_export_import_and_verify():
     code, out, _ = run("export", "cutter.toml", "--steps", 24, "-o", "out")
     assert code == 0
-    assert all(f"{path}: verified" in out for path in Path("out").iterdir())
+    written = [path / "design.fusion.json" if path.match("*_fusion") else path for path in Path("out").iterdir()]
+    assert all(f"{path}: verified" in out for path in written)
     assert run("import", "out/cutter.urdf", "-o", "back.toml").code == 0
     assert run("import", "out/cutter.urdf").out == Path("back.toml").read_text("utf-8")
     assert json.loads(run("verify", "cutter.toml", "back.toml", "out/cutter.dxf", "--json").out)["ok"]
