@@ -154,7 +154,7 @@ def test_torque_and_spring_of_a_dataset(tmp_path):
         (".adm", "ZP=1, 0, 0", "ZP=1, 0, 1", "'JPRIM_1' leaves the plane of motion by 45 deg"),
         (".cmd", "(3.0cm)", "(.demo.length)", "only View can work out"),
         (".cmd", "part create", "for variable_name = i start_value = 1 end_value = 3\npart create", "View only"),
-        (".cmd", '"time"\n', '"time" &\n', "cut short"),
+        (".cmd", '"time"\n', '"time" &', "cut short"),
     ],
 )
 def test_bad_models_get_one_message(tmp_path, suffix, old, new, cause):
