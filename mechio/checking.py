@@ -8,6 +8,7 @@ from mechio_solvers.model import Mechanism
 from . import registry
 from .description.quantities import length_in, quantity
 from .files import PathLike, located
+from .importers.options import Names, Pairs
 from .loading import as_mechanism, load
 from .verification.mechanisms import compare
 from .verification.report import Report
@@ -19,10 +20,14 @@ def verify(
     *,
     tolerance: float | str | None = None,
     assume_units: str | None = None,
+    join: Pairs = None,
+    drive: Names = None,
+    ground: str | None = None,
 ) -> Report:
     """Compare a file, or another mechanism, with this one: topology, dimensions, traced points and assembly branch.
 
     `tolerance` is a length; the default is 0.01 mm, or a thousandth of the longest link if that is less.
+    The other keywords are those of `load`, for the file `other`.
     """
     ours = as_mechanism(mechanism)
     allowed = (
@@ -40,7 +45,8 @@ def verify(
             return report
         if not entry.reads:
             raise InputError(f"a file of this kind ({entry.name}) has nothing to measure; verify another export")
-        return compare(ours, load(path, assume_units=assume_units), str(path), allowed)
+        theirs = load(path, assume_units=assume_units, join=join, drive=drive, ground=ground)
+        return compare(ours, theirs, str(path), allowed)
 
 
 def positive_length(name: str, value: float | str, mechanism: Mechanism) -> float:

@@ -7,15 +7,25 @@ from mechio_solvers.model import Mechanism
 
 from . import registry
 from .description import parse
-from .description.quantities import length_unit
 from .files import PathLike, located, write_files
-from .importers.options import ReadOptions
+from .importers.options import Names, Pairs, ReadOptions
 
 
-def load(path: PathLike, *, assume_units: str | None = None) -> Mechanism:
-    """The mechanism in any file that mechio reads. `assume_units` overrides a foreign file's length unit."""
+def load(
+    path: PathLike,
+    *,
+    assume_units: str | None = None,
+    join: Pairs = None,
+    drive: Names = None,
+    ground: str | None = None,
+) -> Mechanism:
+    """The mechanism in any file that mechio reads.
+
+    `assume_units` overrides a foreign file's length unit. `join` pins pairs of frames together, `drive` names the
+    joints, links or sliders to drive instead of the file's, and `ground` the link to fix.
+    """
     path = Path(path)
-    options = ReadOptions(None if assume_units is None else length_unit(assume_units))
+    options = ReadOptions.given(assume_units, join, drive, ground)
     with located(path):
         entry = registry.of_file(path)
         if entry.name == "toml":

@@ -2,9 +2,11 @@
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import wraps
+from inspect import Parameter, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 import typer
 
@@ -14,16 +16,45 @@ if TYPE_CHECKING:
     from mechio import Finding, Mechanism
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A mechanism file, or any other file that mechio reads.")]
-Units = Annotated[
-    str | None, typer.Option("--assume-units", metavar="UNIT", help="The length unit of a foreign file, such as mm.")
-]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Steps = Annotated[int, typer.Option(metavar="N", help="Poses in one cycle.")]
 
 
-def load(file: Path, units: str | None) -> "Mechanism":
+class Reading(TypedDict):
+    """How to read FILE: the keywords of `mechio.load`. A verb's parameter `reading` stands for these options."""
+
+    assume_units: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="The length unit of a foreign file, such as mm.")
+    ]
+    join: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Close a loop by pinning two frames together. Repeatable.")
+    ]
+    drive: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Drive this joint, link or slider instead of the file's. Repeatable."),
+    ]
+    ground: Annotated[str | None, typer.Option(metavar="NAME", help="Fix this link instead of the file's ground.")]
+
+
+def with_reading_options(verb: Callable[..., None]) -> Callable[..., None]:
+    """The verb as typer is to see it: with one option for each key of `Reading` in place of `reading`."""
+    own, options = dict(signature(verb).parameters), Reading.__annotations__
+    if own.pop("reading", None) is None:
+        return verb
+
+    @wraps(verb)
+    def command(**given: Any) -> None:
+        reading = {key: given.pop(key) for key in options}
+        verb(**given, reading=reading)
+
+    added = [Parameter(key, Parameter.KEYWORD_ONLY, default=None, annotation=kind) for key, kind in options.items()]
+    vars(command)["__signature__"] = signature(verb).replace(parameters=[*own.values(), *added])
+    return command
+
+
+def load(file: Path, reading: Reading) -> "Mechanism":
     """The mechanism in a file, after telling the user what the reader found."""
-    mechanism = mechio.load(file, assume_units=units)
+    mechanism = mechio.load(file, **reading)
     tell(mechanism.findings)
     return mechanism
 

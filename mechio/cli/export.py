@@ -7,7 +7,7 @@ import typer
 
 import mechio
 
-from .common import File, Json, Steps, Units, load, split_positions
+from .common import File, Json, Reading, Steps, load, split_positions
 from .verify import conclude
 
 
@@ -28,12 +28,13 @@ def run(
         bool, typer.Option("--install-fusion", help="Also copy the Fusion script into Fusion's scripts folder.")
     ] = False,
     as_json: Json = False,
-    assume_units: Units = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Write other formats, read each file back and verify it."""
     from ..files import located
 
-    mechanism = load(file, assume_units)
+    mechanism = load(file, reading)
     with located(file):
         reports = mechio.export(
             mechanism,

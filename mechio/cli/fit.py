@@ -7,7 +7,7 @@ import typer
 
 import mechio
 
-from .common import Json, Units, load, print_json, tell
+from .common import Json, Reading, load, print_json, tell
 
 
 def run(
@@ -33,7 +33,8 @@ def run(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE.toml", help="Write the fitted mechanism.")
     ] = None,
-    assume_units: Units = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Find dimensions from points to pass through, in order."""
     from ..description.describe import to_toml
@@ -47,7 +48,7 @@ def run(
         raise mechio.InputError(f"{plot}: a fit is drawn as .png, .svg or .pdf; name it so")
     result = fit(
         targets,
-        load(like, assume_units) if like else None,
+        load(like, reading) if like else None,
         free=free or (),
         hold=hold or (),
         point=point,

@@ -7,7 +7,7 @@ import typer
 
 import mechio
 
-from .common import File, Units, load, tell
+from .common import File, Reading, load, tell
 
 
 def run(
@@ -15,13 +15,14 @@ def run(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE.toml", help="Write here instead of printing.")
     ] = None,
-    assume_units: Units = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Turn any readable file into a mechanism file."""
     from ..description.describe import to_toml
     from ..files import protect
 
-    mechanism = load(file, assume_units)
+    mechanism = load(file, reading)
     if not mechanism.drives:
         tell(["warning: the file names no drive; add a [drive] table before solving"])
     if output is None:

@@ -5,13 +5,13 @@ from typing import Any
 
 import mechio
 
-from .common import File, Json, Units, print_json
+from .common import File, Json, Reading, print_json
 from .figures import analysis_lines
 
 
-def run(file: File, as_json: Json = False, assume_units: Units = None) -> None:
+def run(file: File, as_json: Json = False, *, reading: Reading) -> None:
     """Print a mechanism's dimensions, joints, mobility and analysis."""
-    content = mechio.info(mechio.load(file, assume_units=assume_units))
+    content = mechio.info(mechio.load(file, **reading))
     if as_json:
         print_json(content)
     else:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .common import File, Units, load, split_positions, tell
+from .common import File, Reading, load, split_positions, tell
 
 _KINDS = "overview (the default), mechanism, angles, rates, transmission, travel, point, torque, assemblies or chart."
 
@@ -27,7 +27,8 @@ def run(
         str | None, typer.Option(metavar="30,120", help="Positions of the drive to draw; 30:45 for two drives.")
     ] = None,
     steps: Annotated[int | None, typer.Option(metavar="N", help="Steps in one cycle: 360, or 80 in a GIF.")] = None,
-    assume_units: Units = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Draw the mechanism and its curves, or animate them. By default, one overview page."""
     from ..files import located, protect, write_files
@@ -35,7 +36,7 @@ def run(
 
     protect([file], [output])
     extension = picture_format(output)
-    mechanism = load(file, assume_units)
+    mechanism = load(file, reading)
     names = [name.strip() for group in columns or () for name in group.split(",")]
     with located(file), warnings.catch_warnings(record=True) as caught:
         made = picture(mechanism, Request(kind, names, against, split_positions(at), steps), extension)

@@ -9,7 +9,7 @@ import typer
 
 import mechio
 
-from .common import File, Steps, Units, load, split_positions, tell
+from .common import File, Reading, Steps, load, split_positions, tell
 
 if TYPE_CHECKING:
     from mechio_solvers.arrays import Floats
@@ -28,7 +28,8 @@ def run(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the table as .csv or .tsv.")
     ] = None,
-    assume_units: Units = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Solve the motion. The table is CSV when piped or written, and a digest on a terminal."""
     from mechio_exporters.table import csv_chunks
@@ -40,7 +41,7 @@ def run(
         protect([file], [output])
         if output.suffix.casefold() not in (".csv", ".tsv", ".txt") and not output.is_dir():
             raise mechio.InputError(f"{output}: the table is written as .csv or .tsv; name it so")
-    mechanism = load(file, assume_units)
+    mechanism = load(file, reading)
     with located(file):
         if branch is None:
             motions = [mechio.solve(mechanism, steps, at=split_positions(at))]

@@ -7,7 +7,7 @@ import typer
 
 import mechio
 
-from .common import File, Json, Units, load, print_json
+from .common import File, Json, Reading, load, print_json
 
 
 def run(
@@ -15,13 +15,12 @@ def run(
     others: Annotated[list[Path], typer.Argument(metavar="OTHER...", help="Files to compare with it.")],
     tolerance: Annotated[str | None, typer.Option(metavar="0.01mm", help="The largest difference that passes.")] = None,
     as_json: Json = False,
-    assume_units: Units = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Check that other files hold the same mechanism."""
-    mechanism = load(file, assume_units)
-    conclude(
-        [mechio.verify(mechanism, other, tolerance=tolerance, assume_units=assume_units) for other in others], as_json
-    )
+    mechanism = load(file, reading)
+    conclude([mechio.verify(mechanism, other, tolerance=tolerance, **reading) for other in others], as_json)
 
 
 def conclude(reports: list["mechio.Report"], as_json: bool) -> None:
