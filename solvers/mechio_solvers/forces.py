@@ -52,6 +52,18 @@ def is_loaded(mechanism: Mechanism) -> bool:
     return bool(mechanism.masses or mechanism.parts.material or mechanism.loads or mechanism.springs)
 
 
+def acts(load: Load, motion: Motion) -> Floats:
+    """1 in each pose in which a load acts, else 0."""
+    on: Value = True
+    if load.during is not None:
+        position, (start, stop) = motion.drives[0].position, load.during
+        if not motion.mechanism.drives[0].is_angle:
+            on = (min(start, stop) <= position) & (position <= max(start, stop))
+        elif abs(stop - start) < TURN:
+            on = (position - start + 1e-12) % TURN <= (stop - start) % TURN + 2e-12
+    return np.where(on, np.ones(len(motion)), 0.0)
+
+
 class Forces:
     """The forces of a motion. A value that statics cannot fix, or that is unbounded, is NaN, and `findings` says so."""
 
@@ -136,13 +148,7 @@ class Forces:
         return [*self._inertia(), *weights, *map(self._applied, m.loads), *pulls]
 
     def _applied(self, load: Load) -> Action:
-        on: Value = 1.0
-        if load.during is not None:
-            position, (start, stop) = self._motion.drives[0].position, load.during
-            if not self._mechanism.drives[0].is_angle:
-                on = (min(start, stop) <= position) & (position <= max(start, stop))
-            elif abs(stop - start) < TURN:
-                on = (position - start + 1e-12) % TURN <= (stop - start) % TURN + 2e-12
+        on = acts(load, self._motion)
         return Action(load.link, self._mechanism.place(load.link, load.at), load.force * on, load.torque * on)
 
     def _pull(self, spring: Spring) -> Iterator[Action]:
