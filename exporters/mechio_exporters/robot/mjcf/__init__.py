@@ -57,7 +57,7 @@ def dead_centres(tree: Tree) -> list[Finding]:
 def _add_settings(document: Document, tree: Tree, step: float) -> None:
     """A damping ratio of one half makes a constraint close its gap in a single step."""
     document["compiler"].set("angle", "radian")
-    option = {"timestep": step, "gravity": tree.mechanism.gravity + 0j, "integrator": "Euler", "tolerance": 0}
+    option = {"timestep": step, "gravity": tree.mechanism.gravity + 0j, "tolerance": 0, "iterations": 3}
     document["option"].attrib.update({key: text_of(value) for key, value in option.items()})
     add(document["option"], "flag", contact="disable")
     add(document["visual"], "global", azimuth=90, elevation=-90)

@@ -1,0 +1,34 @@
+"""Runs a mechanism in a real dynamics engine, with only its inputs driven.
+
+Each engine is the module `in_NAME`, whose `simulate(mechanism, steps, progress)` returns an `EngineRun`.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+from mechio_solvers.errors import InputError, MissingExtraError, unknown
+from mechio_solvers.model import Mechanism
+from mechio_solvers.solve import solve_cycle
+
+from .run import EngineError, EngineRun, Progress
+
+__all__ = ["ENGINES", "EngineError", "EngineRun", "run_engine"]
+
+ENGINES = ("mujoco", "pybullet", "exudyn")
+"""Each is also the name of its Python package and of its extra."""
+
+
+def run_engine(name: str, mechanism: Mechanism, steps: int = 360, progress: Progress | None = None) -> EngineRun:
+    """Simulate one cycle and record it in `steps` rows, or fewer if the engine's own steps are too long for that.
+
+    `progress` is called with the share done.
+    """
+    engine = name.strip().casefold()
+    if engine not in ENGINES:
+        raise InputError(unknown("engine", name, ENGINES))
+    if find_spec(engine) is None:
+        raise MissingExtraError(f'{engine} is not installed; install it with: pip install "mechio[{engine}]"')
+    solve_cycle(mechanism, steps)  # refuses a bad count, and a mechanism that cannot move
+    simulate = import_module(f"{__name__}.in_{engine}").simulate
+    run: EngineRun = simulate(mechanism, steps, progress or (lambda share: None))
+    return run

@@ -1,0 +1,94 @@
+"""Exudyn runs a model of free bodies and joints, which shares nothing with the exported files."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import ceil
+from typing import Any
+
+import exudyn
+import numpy as np
+
+from mechio_exporters.robot.mjcf import dead_centres
+from mechio_exporters.robot.mjcf.series import travel
+from mechio_exporters.robot.simulated import demands
+from mechio_exporters.robot.tree import Tree
+from mechio_solvers.arrays import Complexes, Floats
+from mechio_solvers.model import Mechanism
+from mechio_solvers.schedule import schedule
+
+from .exudyn_model import Model
+from .run import EngineRun, Progress, Rows, blown_up, columns_of, moving_points
+
+_ADVANCE = 1e-3
+"""The most that anything turns in one step, in radians."""
+_CALM = 30
+
+
+def simulate(mechanism: Mechanism, steps: int, progress: Progress) -> EngineRun:
+    """The links have the masses that the mechanism states, even none."""
+    rows, points, efforts, _ = integrate(mechanism, steps, progress)
+    columns = columns_of("Exudyn", mechanism, rows.time, points, list(efforts))
+    findings = tuple(dead_centres(mechanism.derived(Tree)))
+    return EngineRun(columns, mechanism, findings, exudyn.__version__, 1e-8, 1e-3, rows.settling)
+
+
+def integrate(
+    mechanism: Mechanism, steps: int, progress: Progress
+) -> tuple[Rows, dict[str, Complexes], Floats, dict[tuple[str, str], Complexes]]:
+    """The rows, and in SI: the points' paths, each drive's effort, and by pin and link the pin's force on the link."""
+    asked = demands(mechanism.derived(Tree))
+    duration, pace = mechanism.derived(schedule).duration, asked.pace
+    rows = Rows(mechanism, duration / ceil(duration * pace / _ADVANCE), steps, _CALM)
+    last, wanted, names = rows.counts[-1], set(rows.counts), moving_points(mechanism)
+    inputs = [travel(mechanism, index, np.arange(last + 1) * rows.step) for index in range(len(mechanism.drives))]
+    records, count = [], 0
+
+    def before(system: Any, time: float) -> bool:
+        model.prescribe([values[count + 1] for values in inputs], rows.loads_at(count + 1))
+        return True
+
+    def after(system: Any, time: float) -> bool:
+        nonlocal count
+        count += 1
+        if count in wanted:
+            record()
+        return count < last
+
+    def record() -> None:
+        records.append(([model.place(name) for name in names], model.efforts(), model.reactions()))
+        progress(count / last)
+
+    with _silenced():
+        model = Model(mechanism, pace, asked.force or 1.0)
+        record()
+        model.system.SetPreStepUserFunction(before)
+        model.system.SetPostStepUserFunction(after)
+        solver, settings = exudyn.MainSolverImplicitSecondOrder(), _settings(last + 1, rows.step * pace)
+        solver.SolveSystem(model.system, settings)
+    if count < last:
+        raise blown_up("Exudyn", count * rows.step)
+    places, efforts, reactions = (np.transpose(part) for part in zip(*records, strict=True))
+    return rows, dict(zip(names, places, strict=True)), efforts, dict(zip(model.pins, reactions, strict=True))
+
+
+def _settings(count: int, step: float) -> Any:
+    """Generalized-alpha at a fixed step. The dense solver with full pivoting accepts redundant joints."""
+    settings = exudyn.SimulationSettings()
+    settings.solution.file.write = False
+    settings.linearSolverType = exudyn.LinearSolverType.EigenDense
+    settings.linearSolverSettings.ignoreSingularJacobian = True
+    integration = settings.timeIntegration
+    integration.endTime, integration.numberOfSteps = count * step, count
+    integration.verboseMode, integration.adaptiveStep = 0, False
+    integration.generalizedAlpha.spectralRadius = 0.5
+    integration.generalizedAlpha.computeInitialAccelerations = False
+    return settings
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    before, exudyn.config.printToConsole = exudyn.config.printToConsole, False
+    try:
+        yield
+    finally:
+        exudyn.config.printToConsole = before

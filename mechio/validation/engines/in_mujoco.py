@@ -1,0 +1,72 @@
+"""MuJoCo runs the exported MJCF from its first keyframe."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from mechio_exporters.output import Options
+from mechio_exporters.robot import mjcf
+from mechio_exporters.robot.simulated import with_raised_masses
+from mechio_exporters.robot.tree import Tree
+from mechio_exporters.table import drive_name
+from mechio_solvers.model import Mechanism
+
+from .run import EngineError, EngineRun, Progress, Rows, blown_up, columns_of, less_actuator_swing, moving_points
+
+_CALM = 25
+
+
+def simulate(mechanism: Mechanism, steps: int, progress: Progress) -> EngineRun:
+    """Only the loads that MJCF cannot switch are touched during the run."""
+    tree, output, names = mechanism.derived(Tree), mjcf.write(mechanism, Options()), moving_points(mechanism)
+    with _silenced():
+        model = _load(output.files[mjcf.SUFFIX])
+        data, rows = mujoco.MjData(model), Rows(mechanism, model.opt.timestep, steps, _CALM)
+        sites = [model.site(tree.point_names[name]).id for name in names]
+        loads = [model.actuator(f"mechio-load{number + 1}").id for number in range(len(mechanism.loads))]
+        drives = [drive_name(index, len(mechanism.drives)) for index in range(len(mechanism.drives))]
+        mujoco.mj_resetDataKeyframe(model, data, 0)
+        places, efforts, done = [], [], 0
+        for count, acting in zip(rows.counts, rows.loads, strict=True):
+            mujoco.mj_step(model, data, (count - done) // 2)
+            data.ctrl[loads] = acting
+            mujoco.mj_step(model, data, (count - done + 1) // 2)
+            mujoco.mj_forward(model, data)
+            if data.warning.number.any():
+                raise blown_up("MuJoCo", count * rows.step)
+            places.append(data.site_xpos[sites] @ [1, 1j, 0])
+            efforts.append([_effort(model, data, name) for name in drives])
+            done = count
+            progress(count / rows.counts[-1])
+    own, notes = less_actuator_swing(tree, rows.time, np.transpose(efforts))
+    columns = columns_of("MuJoCo", mechanism, rows.time, dict(zip(names, np.transpose(places), strict=True)), list(own))
+    findings = (*(f for f in output.findings if f.code not in ("load-not-switched", "motion-ends")), *notes)
+    return EngineRun(columns, with_raised_masses(tree), findings, mujoco.__version__, 1e-4, 5e-3, rows.settling)
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """MuJoCo would print its warnings, and log them to a file in the working folder."""
+    before = mujoco.get_mju_user_warning()
+    mujoco.set_mju_user_warning(lambda message: None)
+    try:
+        yield
+    finally:
+        mujoco.set_mju_user_warning(before)
+
+
+def _load(content: bytes) -> Any:
+    try:
+        return mujoco.MjModel.from_xml_string(content.decode())
+    except ValueError as error:
+        raise EngineError(f"MuJoCo refused the model ({' '.join(str(error).split())}); try another engine") from None
+
+
+def _effort(model: Any, data: Any, drive: str) -> float:
+    tie = mujoco.mj_name2id(model, mujoco.mjtObj.mjOBJ_EQUALITY, drive)
+    if tie < 0:
+        return float(sum(data.actuator(f"{drive}-{part}").force[0] for part in ("position", "speed")))
+    return float(data.efc_force[: data.ne][data.efc_id[: data.ne] == tie].sum())
