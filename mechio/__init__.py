@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .solving import solve, solve_all
     from .summary import info
     from .tabulating import forces, table
+    from .validating import validate
     from .verification.report import Report
 
 _HOMES = {
@@ -50,6 +51,7 @@ _HOMES = {
     ".solving": "solve solve_all",
     ".summary": "info",
     ".tabulating": "forces table",
+    ".validating": "validate",
     ".verification.report": "Report",
 }
 __all__ = [
@@ -79,6 +81,7 @@ __all__ = [
     "solve",
     "solve_all",
     "table",
+    "validate",
     "verify",
 ]
 

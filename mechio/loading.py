@@ -1,5 +1,6 @@
 """Loading any readable file as a mechanism, and saving one."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from mechio_solvers.errors import InputError
@@ -33,7 +34,7 @@ def load(
         if (module := registry.reader(entry)) is None:
             raise InputError(f"a file of this kind ({entry.name}) holds no mechanism; name the mechanism file")
         mechanism: Mechanism = module.read(path, options)
-        return mechanism
+        return replace(mechanism, source=str(path.absolute()))
 
 
 def save(mechanism: Mechanism, path: PathLike) -> None:

@@ -165,11 +165,14 @@ def _header(head: list[list[str]], width: int, filled: int) -> tuple[list[str], 
     if len(full) > 1 and _looks_like_units(names):
         names, units = full[-2], [unit.strip("[]()") for unit in names]
     names = [re.sub(r"^(?:#\s*|'(?=\s*[=+\-@']))", "", name) for name in names]
-    matches = [_UNIT.fullmatch(name) for name in names]
-    return (
-        [match[1] if match else name for match, name in zip(matches, names, strict=True)],
-        [(match[2] or match[3] if match else unit) or None for match, unit in zip(matches, units, strict=True)],
-    )
+    parts = [split_heading(name) for name in names]
+    return [name for name, _ in parts], [own or unit or None for (_, own), unit in zip(parts, units, strict=True)]
+
+
+def split_heading(heading: str) -> tuple[str, str | None]:
+    """A name, and the unit in brackets after it."""
+    match = _UNIT.fullmatch(heading)
+    return (match[1], match[2] or match[3] or None) if match else (heading, None)
 
 
 def _looks_like_units(row: list[str]) -> bool:

@@ -222,6 +222,8 @@ class Mechanism:
     units: str = "mm"
     gravity: complex = -9.81j
     findings: tuple[Finding, ...] = field(default=(), compare=False)
+    source: str | None = field(default=None, compare=False)
+    """The file it was read from, in whose terms another program's results may be written."""
     parts: Parts = Parts()
 
     def __post_init__(self) -> None:

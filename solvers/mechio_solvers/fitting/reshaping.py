@@ -60,6 +60,11 @@ def changes(mechanism: Mechanism, names: Iterable[str], point: str) -> list[Chan
     return [partial(change, m, *details) for change, *details in dict.fromkeys(chosen)]
 
 
+def stretch(mechanism: Mechanism, link: str, a: str, b: str) -> Change:
+    """The change that moves `b` away from `a` on one link."""
+    return partial(_stretch, mechanism, link, a, b)
+
+
 def reshaped(mechanism: Mechanism, steps: list[Change], amounts: Floats) -> Shapes:
     """The links' shapes after each change by its row of `amounts`. Each link keeps its origin and direction."""
     shapes: Shapes = {link.name: dict(link.points) for link in mechanism.links}

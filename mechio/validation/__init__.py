@@ -1,0 +1,1 @@
+"""Comparing another program's results with ours, and saying why they differ."""

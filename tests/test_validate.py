@@ -1,0 +1,205 @@
+"""`validate`: reading results as people save them, and holding them against ours."""
+
+import json
+
+import numpy as np
+import openpyxl
+import pytest
+
+import mechio
+from oddities import every_mechanism
+from support import FIXTURES, fixture, run, sample
+
+CUTTER = FIXTURES / "cutter.toml"
+TIME = np.linspace(0, 1.7, 60)
+
+
+def cutter_by_hand(time):
+    """The crank's angle, the rocker's and K, by the law of cosines."""
+    crank = -3.5 * time
+    a = 40 * np.exp(1j * crank)
+    diagonal = 80 - a
+    coupler = np.exp(1j * (np.angle(diagonal) + np.arccos(np.abs(diagonal) / 200)))
+    return crank, np.angle(a + 100 * coupler - 80), 13.3 - 159.3j + a + 200 * coupler
+
+
+CRANK, ROCKER, K = cutter_by_hand(TIME)
+
+
+def write(path, columns, delimiter=","):
+    rows = (delimiter.join(f"{value:.9g}" for value in row) for row in zip(*columns.values(), strict=True))
+    path.write_text("\n".join([delimiter.join(columns), *rows]) + "\n", "utf-8")
+    return path
+
+
+def compared(report):
+    return [channel.name for channel in report.channels]
+
+
+@every_mechanism
+def test_our_own_table_agrees_in_every_column(tmp_path, mechanism):
+    mechio.save(mechanism, tmp_path / "m.toml")
+    run("solve", tmp_path / "m.toml", "--steps", 25, "-o", tmp_path / "m.csv")
+    report = mechio.validate(mechanism, tmp_path / "m.csv")
+    assert report.ok, report
+    assert len(report.channels) == len(mechio.table(mechio.solve(mechanism, 25))) - 1
+
+
+@pytest.mark.parametrize(
+    ("time", "x", "y", "scale"),
+    [
+        ("t", "x", "y", 1),
+        ("Time (sec)", "Kx", "Ky", 1),
+        ("time_s", "K_x_m", "K_y_m", 1e-3),
+        ("Zeit [s]", "x_K [cm]", "y_K [cm]", 0.1),
+        ("TIME", "k position X (inch)", "k position Y (inch)", 1 / 25.4),
+        (".model.Last_Run.TIME", ".model.K_x", ".model.K_y", 1),
+        ("Time", ".coupler.CM_Position.X", ".coupler.CM_Position.Y", 1),
+    ],
+)
+def test_headings_of_a_point(time, x, y, scale):
+    report = mechio.validate(CUTTER, {time: TIME, y: K.imag * scale, x: K.real * scale})
+    assert (report.ok, [name[-2:] for name in compared(report)]) == (True, [".y", ".x"])
+
+
+@pytest.mark.parametrize("heading", ["rocker.angle", "Rocker angle (°)", "theta4", "rockerAngle_deg", "psi_rocker"])
+def test_headings_of_a_link(heading):
+    report = mechio.validate(CUTTER, {"t": TIME, heading: np.degrees(ROCKER) - 360})
+    assert (report.ok, compared(report)) == (True, ["rocker.angle"])
+
+
+def test_rates_are_compared():
+    before, after = (cutter_by_hand(TIME + step) for step in (-1e-6, 1e-6))
+    rates = {
+        "vKx": (after[2] - before[2]).real / 2e-6,
+        "rocker speed [rpm]": (after[1] - before[1]) / 2e-6 * 30 / np.pi,
+    }
+    report = mechio.validate(CUTTER, {"t": TIME, **rates})
+    assert (report.ok, compared(report)) == (True, ["K.vx", "rocker.omega"])
+
+
+def test_errors_and_assumed_units_are_reported(tmp_path):
+    wrong = K.real + 0.5 * (np.arange(60) == 20)
+    path = write(tmp_path / "r.csv", {"t": TIME, "x": wrong, "y": K.imag, "temperature": TIME})
+    result = run("validate", CUTTER, path, "--json", "--plot", tmp_path / "r.png")
+    x, y = json.loads(result.out)["channels"]
+    assert (result.code, x["ok"], y["ok"], x["unit_assumed"]) == (1, False, True, True)
+    assert (x["largest"], x["rms"], x["largest_at"]) == pytest.approx((0.5, 0.5 / 60**0.5, TIME[20]), rel=1e-5)
+    assert (tmp_path / "r.png").stat().st_size > 10_000
+    text = run("validate", CUTTER, path, "--tolerance", "0.6mm")
+    assert (text.code, "x [mm, assumed]" in text.out, "not compared: temperature" in text.out) == (0, True, True)
+
+
+def test_transient_can_be_skipped():
+    results = {"t": TIME, "x": K.real + 3 * np.exp(-TIME / 0.02)}
+    assert "transient" in [finding.code for finding in mechio.validate(CUTTER, results).findings]
+    assert mechio.validate(CUTTER, results, skip="0.2 s").ok
+
+
+def test_rows_without_time_are_placed_by_the_input():
+    report = mechio.validate(CUTTER, {"crank angle [rad]": CRANK + 1, "x": cutter_by_hand(TIME - 1 / 3.5)[2].real})
+    assert (report.ok, report.against) == (True, "crank.angle [deg]")
+
+
+def test_columns_mapped_by_hand(tmp_path):
+    path = write(tmp_path / "r.csv", {"c1": TIME * 1000, "c2": K.real / 1000, "y": K.real})
+    assert run("validate", CUTTER, path, "--map", "1=time [ms]", "--map", "c2=K.x [m]", "--map", "y=").code == 0
+
+
+def test_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Run 3"], [], ["t", "K.x", "K.y"], ["s", "mm", "mm"], *zip(TIME, K.real, K.imag, strict=True)):
+        book.active.append(row)
+    book.save(tmp_path / "r.xlsx")
+    assert mechio.validate(CUTTER, tmp_path / "r.xlsx").ok
+
+
+@pytest.mark.parametrize(("shift", "ok"), [(0, True), (0.3j, False)])
+def test_linkage_paths_are_compared_as_curves(tmp_path, shift, ok):
+    places = np.random.default_rng(0).permutation(cutter_by_hand(np.linspace(0, 9, 200))[2]) + shift
+    rows = (f"13.300000,-159.300000,{at.real:.6f},{at.imag:.6f}" for at in places)
+    (tmp_path / "r.csv").write_text("\r\n".join(["Anchor A0,,Connector K,", "X,Y,X,Y", *rows]))
+    report = mechio.validate(CUTTER, tmp_path / "r.csv", tolerance=1e-5)
+    assert (report.ok, report.against) == (ok, "row")
+
+
+@pytest.mark.parametrize(
+    ("headings", "cause"),
+    [
+        ("t,pressure,flow", "no column of a moving quantity"),
+        ("t,A0.x,A0.y", "no column of a moving quantity"),
+        ("t,Z.x,Z.y", "not understood: 'Z.x'"),
+        ("t,K_x,K x", "could each be K.x"),
+        ("t,K.x [kg],K.y", "cannot be converted to mm"),
+        ("K.x,rocker.angle,K.vx", "no time"),
+    ],
+)
+def test_comparing_nothing_or_guessing_is_refused(tmp_path, headings, cause):
+    path = write(tmp_path / "r.csv", dict(zip(headings.split(","), (TIME, K.real, K.imag), strict=True)))
+    result = run("validate", CUTTER, path)
+    assert (result.code, result.out) == (2, "")
+    assert cause in result.err
+
+
+def test_point_must_be_named_where_several_could_be_meant():
+    with pytest.raises(mechio.InputError, match="--point"):
+        mechio.validate(fixture("slider-crank"), {"t": TIME, "x": TIME})
+
+
+@pytest.mark.parametrize(("point", "code"), [("C8.cm", 0), ("C1.cm", 1)])
+def test_real_adams_table(point, code):
+    result = run("validate", sample("adams/multiloop.cmd"), sample("adams/multiloop_C8_cm.csv"), "--point", point)
+    assert (result.code, result.out.count(f"  {point}.")) == (code, 6), result
+
+
+def test_real_adams_table_that_names_its_marker():
+    report = mechio.validate(sample("adams/multiloop.cmd"), sample("adams/multiloop_point_N.csv"))
+    assert (report.ok, compared(report)[2]) == (True, "C10.MARKER_25.vy")
+
+
+def test_points_rebuilt_from_real_results():
+    report = mechio.validate(sample("adams/scara.adm"), sample("adams/scara.res"))
+    table = report.table
+    tip = next(
+        name[:-6]
+        for name in table
+        if name.endswith(".x [m]")
+        and abs(table[name][0] - 0.2) < 1e-9
+        and abs(table[name[:-6] + ".y [m]"][0] + 0.1442) < 1e-9
+    )
+    assert table["time [s]"][-1] == pytest.approx(1)
+    assert (table[f"{tip}.x [m]"][-1], table[f"{tip}.y [m]"][-1]) == pytest.approx((0.2004584, 0.0803515), abs=1e-7)
+    assert report.ok, report
+
+
+def test_real_spreadsheet_export():
+    from mechio.validation.results import read_columns
+
+    time, *sets = read_columns(sample("adams/spreadsheet_blocks.tab"))
+    assert (len(time.values), [column.values[0] for column in sets]) == (1001, [1.570796, 1.573815, -2.67909])
+
+
+@pytest.mark.parametrize(("speed", "ok"), [(1, True), (1.01, False)])
+def test_results_of_our_own_adams_export(tmp_path, speed, ok):
+    """In degrees, with ids out of order and an input step, as Adams writes them."""
+    crank, _, k = cutter_by_hand(TIME * speed)
+    a = 13.3 - 159.3j + 40 * np.exp(1j * crank)
+    zero, keys = 0 * TIME, {"Y": 3, "X": 2, "Z": 4, "PSI": 5, "THETA": 6, "PHI": 7}
+    rows = [
+        " ".join(map(str, row))
+        for row in zip(TIME, a.real, a.imag, zero, np.angle(k - a, True), zero, zero, strict=True)
+    ]
+    parts = "".join(
+        f'<Component name="{c}" id="{i}" unitsValue="{"deg" if i > 4 else "mm"}"/>' for c, i in keys.items()
+    )
+    (tmp_path / "r.res").write_text(
+        '<Results xmlns="http://www.mscsoftware.com/:xrf10"><Analysis><StepMap>'
+        '<Entity name="time"><Component name="TIME" unitsValue="sec" id="1"/></Entity>'
+        f'<Entity name="coupler_XFORM" entity="coupler" entType="Part" objectId="3">{parts}</Entity></StepMap>'
+        f'<Data><Step type="input">{rows[0]}</Step>{"".join(f"<Step>{row}</Step>" for row in rows)}</Data>'
+        "</Analysis></Results>"
+    )
+    mechio.export(CUTTER, tmp_path / "m.adm")
+    for model in (CUTTER, tmp_path / "m.adm"):
+        report = mechio.validate(model, tmp_path / "r.res")
+        assert (report.ok, "K.y" in compared(report)) == (ok, True), report
