@@ -112,10 +112,9 @@ def _one_file(output: Output, path: Path) -> dict[Path, bytes]:
     if all(end.startswith("_fusion/") for end in output.files):
         raise InputError(f"{path}: a Fusion script is a folder of several files; name a folder")
     name = path.name.casefold()
-    ends = [end for end in output.files if name.endswith(end)] or [
-        e for e in output.files if e.endswith(path.suffix.casefold())
-    ]
-    return {path: output.files[max(ends, key=len) if name.endswith(ends[0]) else ends[0]]}
+    exact = sorted((end for end in output.files if name.endswith(end)), key=len, reverse=True)
+    alike = [end for end in output.files if end.endswith(path.suffix.casefold())]
+    return {path: output.files[(exact or alike or list(output.files))[0]]}
 
 
 def _reports(mechanism: Mechanism, output: Output, files: list[Path]) -> list[Report]:

@@ -10,6 +10,7 @@ from . import registry
 from .description import parse
 from .files import PathLike, located, write_files
 from .importers.options import Names, Pairs, ReadOptions
+from .importers.overrides import overridden
 
 
 def load(
@@ -30,10 +31,12 @@ def load(
     with located(path):
         entry = registry.of_file(path)
         if entry.name == "toml":
-            return parse.read(path)
+            return overridden(parse.read(path), options)
         if (module := registry.reader(entry)) is None:
             raise InputError(f"a file of this kind ({entry.name}) holds no mechanism; name the mechanism file")
         mechanism: Mechanism = module.read(path, options)
+        if not getattr(module, "APPLIES_OPTIONS", False):
+            mechanism = overridden(mechanism, options)
         return replace(mechanism, source=str(path.absolute()))
 
 

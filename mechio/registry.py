@@ -56,7 +56,23 @@ FORMATS = (
         "frames",
     ),
     Format(
-        "urdf", (".urdf",), "robot model with its loops closed", "check_urdf, Pinocchio, yourdfpy", "robot.urdf", "urdf"
+        "urdf",
+        (".urdf",),
+        "robot model with its loops closed",
+        "check_urdf, Drake, Pinocchio, yourdfpy",
+        "robot.urdf",
+        "robot",
+    ),
+    Format(
+        "sdf",
+        (".sdf", ".drake.sdf", ".world"),
+        "robot model for Gazebo and Drake",
+        "ign sdf, Drake",
+        "robot.sdf",
+        "robot",
+    ),
+    Format(
+        "mjcf", (".mjcf.xml", ".xml", ".mjcf"), "MuJoCo model that runs the motion", "MuJoCo", "robot.mjcf", "robot"
     ),
     Format("adams", (".cmd", ".adm", ".acf"), "Adams View and Solver models", "not opened in Adams", "adams", "adams"),
     Format("linkage", (".linkage2",), "model for the Linkage program", "no real program", "linkage", "linkage"),

@@ -1,13 +1,17 @@
 """`mechio verify`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
 import mechio
 
-from .common import File, Json, Reading, load, print_json
+from .common import File, Json, Reading, load, print_json, tell
+
+T = TypeVar("T")
 
 
 def run(
@@ -19,8 +23,28 @@ def run(
     reading: Reading,
 ) -> None:
     """Check that other files hold the same mechanism."""
-    mechanism = load(file, reading)
-    conclude([mechio.verify(mechanism, other, tolerance=tolerance, **reading) for other in others], as_json)
+    from ..importers.options import NotInFileError
+
+    plain: Reading = {**reading, "join": None, "drive": None, "ground": None}
+    misses: list[NotInFileError] = []
+
+    def where_named(read: Callable[[Reading], T]) -> T:
+        """The options that give names apply to each file that has those names."""
+        try:
+            return read(reading)
+        except NotInFileError as miss:
+            misses.append(miss)
+            return read(plain)
+
+    def check(other: Path, given: Reading) -> "mechio.Report":
+        return mechio.verify(mechanism, other, tolerance=tolerance, **given)
+
+    mechanism = where_named(partial(load, file))
+    reports = [where_named(partial(check, other)) for other in others]
+    if len(misses) > len(others):
+        raise misses[-1]
+    tell(f"note: read without --join, --drive and --ground: {miss}" for miss in misses)
+    conclude(reports, as_json)
 
 
 def conclude(reports: list["mechio.Report"], as_json: bool) -> None:

@@ -1,7 +1,7 @@
 """Reading XML safely and however it was saved. Entities are never expanded or fetched."""
 
 import re
-from math import isfinite
+from math import isnan
 from pathlib import Path
 from typing import TypeAlias
 
@@ -9,7 +9,7 @@ import numpy as np
 from lxml import etree
 
 from mechio_solvers.arrays import Floats
-from mechio_solvers.errors import InputError
+from mechio_solvers.errors import InputError, listing
 
 from ..files import MAX_BYTES, decode, read_bytes
 
@@ -23,8 +23,8 @@ def xml_text(path: Path, limit: int = MAX_BYTES) -> str:
     return re.sub(r"<\?xml\s[^>]{0,200}>", "", decode(data, declared[1].decode() if declared else None), count=1)
 
 
-def parse(text: str, root_tag: str) -> Element:
-    """The root element, which must be `root_tag`. Name spaces are dropped: `drake:x` and `x` both read as `x`."""
+def parse(text: str, *root_tags: str) -> Element:
+    """The root element, which must be one of `root_tags`. Name spaces are dropped: `drake:x` reads as `x`."""
     if re.search(r"<!ENTITY", re.sub(r"<!--.*?(?:-->|\Z)", "", text, flags=re.DOTALL)):
         raise InputError("the file defines XML entities, which are never expanded; write their values out")
     parser = etree.XMLParser(
@@ -40,8 +40,9 @@ def parse(text: str, root_tag: str) -> Element:
         raise InputError(f"not well-formed XML, {cause}; check that the file is whole and of the right kind")
     for element in root.iter(etree.Element):
         element.tag = re.split("[}:]", element.tag)[-1] or "unnamed"
-    if root.tag.casefold() != root_tag.casefold():
-        raise InputError(f"its root is <{root.tag}>, not <{root_tag}>; check that it is the right file")
+    if root.tag.casefold() not in map(str.casefold, root_tags):
+        wanted = listing((f"<{tag}>" for tag in root_tags), "or")
+        raise InputError(f"its root is <{root.tag}>, not {wanted}; check that it is the right file")
     return root
 
 
@@ -64,8 +65,13 @@ def attribute(element: Element, key: str) -> str:
     return value
 
 
-def numbers(element: Element | None, key: str | None, default: tuple[float, ...], *, exact: bool = True) -> Floats:
-    """The numbers in an attribute, or with `key` None in the text; as many as `default` has, if `exact`."""
+def numbers(
+    element: Element | None, key: str | None, default: tuple[float, ...], *, exact: bool = True, bounded: bool = True
+) -> Floats:
+    """The numbers in an attribute, or with `key` None in the text; as many as `default` has, if `exact`.
+
+    Only limits, which are not `bounded`, may be huge or infinite.
+    """
     text = None if element is None else element.text if key is None else element.get(key)
     if element is None or text is None or not text.strip():
         return np.array(default, float)
@@ -73,8 +79,9 @@ def numbers(element: Element | None, key: str | None, default: tuple[float, ...]
         values = [float(word) for word in text.split()]
     except ValueError:
         values = []
-    if not values or (exact and len(values) != len(default)) or not all(isfinite(v) and abs(v) < 1e12 for v in values):
+    sound = all(abs(value) < 1e12 if bounded else not isnan(value) for value in values)
+    if not values or not sound or (exact and len(values) != len(default)):
         cure = "run xacro on the file first" if "$" in text else "correct it"
         wanted = f"{len(default)} finite number{'s' * (len(default) > 1)} in {key or 'its text'}"
         raise fault(element, f"needs {wanted}, not {text.strip()[:60]!r}; {cure}")
-    return np.array(values)
+    return np.clip(values, -1e100, 1e100)

@@ -7,20 +7,11 @@ from itertools import permutations
 from mechio_solvers.arrays import Floats, cross, dot, unit
 from mechio_solvers.errors import InputError, listing, unknown
 from mechio_solvers.findings import Finding
-from mechio_solvers.model import METRES, Drive, Mass, Mechanism, Slider
+from mechio_solvers.model import METRES, Drive, Mass, Slider
 
-from .draft import Draft, fresh, with_labelled_drives
+from .draft import Draft, fresh
 from .plane import plane_of
 from .spatial import Joint, JointKind, Model
-
-
-def flatten(model: Model) -> Mechanism:
-    """The mechanism, with the drives that the file labels or else marks as motors."""
-    flat = Flattening(model)
-    if model.drive_labels is not None:
-        return with_labelled_drives(flat.draft.build(), model.drive_labels, flat.names)
-    flat.draft.drives = [drive for joint in model.joints if joint.driven and (drive := flat.drive(joint))]
-    return flat.draft.build()
 
 
 @dataclass(eq=False)
@@ -38,7 +29,7 @@ class Flattening:
     def __init__(self, model: Model) -> None:
         self.model, self.plane = model, plane_of(model.joints, model.normal)
         self.scale = model.metres / METRES[model.units]
-        self.link_of = _welded(model)
+        self.link_of = welded(model)
         self.names: dict[str, str] = {}
         self.draft = Draft(model.name, model.units, model.ground, findings=list(model.findings))
         self.links = self.draft.links = {link: {} for link in dict.fromkeys(self.link_of.values())}
@@ -255,7 +246,7 @@ def _stem(name: str) -> str:
     return re.sub(r"_(joint|loop)(_\d+)?$", "", name)
 
 
-def _welded(model: Model) -> dict[str, str]:
+def welded(model: Model) -> dict[str, str]:
     """Each body's link: bodies on fixed joints belong to the ground, or else to the parent among them."""
     order = {name: index for index, name in enumerate(dict.fromkeys([model.ground, *model.bodies]))}
     link_of = {name: name for name in order}

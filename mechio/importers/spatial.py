@@ -8,6 +8,9 @@ import numpy as np
 
 from mechio_solvers.arrays import Floats
 from mechio_solvers.findings import Finding
+from mechio_solvers.model import Spring
+
+TENSOR = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
 
 
 class JointKind(Enum):
@@ -36,15 +39,19 @@ class Body:
         """A place given in the body's frame."""
         return np.asarray(self.frame[:3, :3] @ local + self.frame[:3, 3])
 
-    def weigh(self, mass: float, frame: Floats, tensor: Floats) -> None:
+    def weigh(self, mass: float, frame: Floats, moments: Floats) -> None:
         """Set the mass properties from a tensor in a `frame` that is given relative to the body."""
         placed = self.frame @ frame
-        self.mass, self.centre, self.inertia = mass, placed[:3, 3], placed[:3, :3] @ tensor @ placed[:3, :3].T
+        self.mass, self.centre, self.inertia = mass, placed[:3, 3], placed[:3, :3] @ moments @ placed[:3, :3].T
 
 
 @dataclass
 class Joint:
-    """`at` holds the joint's place on each of its two `bodies`; they differ in a model written unassembled."""
+    """`at` holds the joint's place on each of its two `bodies`; they differ in a model written unassembled.
+
+    So may its two frames: `twist` is the rotation that aligns the second with the first. `limits` count from the
+    pose as written.
+    """
 
     name: str
     kind: JointKind
@@ -52,6 +59,33 @@ class Joint:
     at: tuple[Floats, Floats]
     axis: Floats | None = None
     driven: bool = False
+    twist: Floats | None = None
+    limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Mount:
+    """A frame, in world axes, that moves with a body."""
+
+    body: str
+    frame: Floats
+
+    @property
+    def place(self) -> Floats:
+        """The frame's origin."""
+        return self.frame[:3, 3]
+
+    def moved(self, local: Floats) -> "Mount":
+        """A frame that is given in this one."""
+        return Mount(self.body, self.frame @ local)
+
+
+def joint_between(name: str, kind: JointKind, first: Mount, second: Mount, axis: Floats | None = None) -> Joint:
+    """The joint that brings two frames together. `axis` is given in the first."""
+    rotation = first.frame[:3, :3]
+    joint = Joint(name, kind, (first.body, second.body), (first.place, second.place))
+    joint.axis, joint.twist = None if axis is None else rotation @ axis, rotation @ second.frame[:3, :3].T
+    return joint
 
 
 @dataclass
@@ -59,7 +93,7 @@ class Model:
     """`metres` is the size of the file's length unit, and `units` the unit that the mechanism will have.
 
     `drive_labels` is set for files that mechio wrote, whose bodies' x axes are their links' own; `helpers` names
-    the bodies that it added, which are no links.
+    the bodies that it added, which are no links. `springs` join markers.
     """
 
     name: str
@@ -71,6 +105,7 @@ class Model:
     gravity: Floats | None = None
     normal: Floats | None = None
     helpers: set[str] = field(default_factory=set)
+    springs: list[Spring] = field(default_factory=list)
     drive_labels: object = None
     findings: list[Finding] = field(default_factory=list)
 
@@ -92,6 +127,20 @@ def euler(axes: str, angles: Sequence[float]) -> Floats:
     """The rotation about the moving `axes` in turn, numbered from 1: "313" is z, x, z."""
     first, second, third = (about(int(axis) - 1, angle) for axis, angle in zip(axes, angles, strict=True))
     return first @ second @ third
+
+
+def quaternion(wxyz: Floats) -> Floats:
+    """The rotation of a quaternion of any length but zero."""
+    scaled = wxyz / np.abs(wxyz).max()
+    w, x, y, z = scaled / np.linalg.norm(scaled)
+    skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    return np.asarray(np.eye(3) + 2 * w * skew + 2 * skew @ skew)
+
+
+def tensor(moments: Sequence[float]) -> Floats:
+    """The inertia tensor of six numbers in the order of `TENSOR`."""
+    xx, xy, xz, yy, yz, zz = moments
+    return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
 
 def transform(place: Floats, rotation: Floats | None = None) -> Floats:
