@@ -7,6 +7,7 @@ import numpy as np
 
 from mechio_solvers.arrays import TURN, Floats
 from mechio_solvers.forces import Forces
+from mechio_solvers.laws import extent
 from mechio_solvers.model import Mass, Mechanism
 from mechio_solvers.motion import Motion, solution_of
 from mechio_solvers.schedule import schedule
@@ -16,6 +17,8 @@ from .inertia import inertias
 from .playback import joint_motion
 from .tree import Tree
 
+ADVANCE = 5e-4
+"""The most that anything should turn in one time step, in radians."""
 _SAMPLES = 997
 """A prime, so that a motion of many turns is not seen in the same few poses."""
 
@@ -47,10 +50,15 @@ class Demands:
     and `power` the drives' peak. `rates` holds each joint's peak speed and acceleration.
     """
 
+    duration: float
     pace: float
     force: float
     power: float
     rates: dict[str, tuple[float, float]]
+
+    def step(self, budget: int) -> float:
+        """The time step that suits the pace, or up to ten times that to keep within a `budget` of steps."""
+        return min(max(ADVANCE / self.pace, self.duration / budget), 10 * ADVANCE / self.pace)
 
 
 def demands(tree: Tree) -> Demands:
@@ -58,7 +66,7 @@ def demands(tree: Tree) -> Demands:
     heavy = with_raised_masses(tree)
     if not tree.pose.moves:
         pull = abs(heavy.gravity) or 9.81
-        return Demands(sqrt(pull / tree.size), pull * sum(mass.mass for mass in heavy.masses), 0.0, {})
+        return Demands(0.0, sqrt(pull / tree.size), pull * sum(mass.mass for mass in heavy.masses), 0.0, {})
     duration = tree.mechanism.derived(schedule).duration
     instant = 1e-7 * duration
     pairs = np.linspace(0, duration - 2 * instant, _SAMPLES)[:, None] + [0, instant]
@@ -70,7 +78,27 @@ def demands(tree: Tree) -> Demands:
         paces += [fastest / span, sqrt(sharpest / span)]
     paces += [_peak(drive.acceleration) / top for drive in motion.drives if (top := _peak(drive.speed))]
     loaded = Motion(heavy, motion.time, solution_of(motion))
-    return Demands(max(paces), _force(loaded), max(_peak(drive.power) for drive in Forces(loaded).drives), rates)
+    power = max(_peak(drive.power) for drive in Forces(loaded).drives)
+    return Demands(duration, max(paces), _force(loaded), power, rates)
+
+
+def travel(mechanism: Mechanism, index: int, times: Floats) -> Floats:
+    """How far a drive has moved since the start, in radians or metres."""
+    plan = mechanism.derived(schedule)
+    times = np.append(0.0, times)
+    position = solve_times(mechanism, times).drives[index].position if plan.curve.limits else plan.laws[index](times)[0]
+    return np.asarray(position[1:] - position[0]) * (1.0 if mechanism.drives[index].is_angle else mechanism.metres)
+
+
+def is_singular(mechanism: Mechanism) -> bool:
+    """Whether the motion meets a change point or a limit position, where the drives do not decide the branch."""
+    plan = mechanism.derived(schedule)
+    if plan.curve.limits:
+        return True
+    (low, high), margin = extent(plan.progress, 0.0, plan.duration), 1e-6 * plan.curve.track.scale
+    ahead = np.array(plan.curve.change_points) - low + margin
+    ahead = ahead % plan.curve.length if plan.curve.closed else ahead
+    return bool(((ahead >= 0) & (ahead <= high - low + 2 * margin)).any())
 
 
 def round_down(value: float) -> float:

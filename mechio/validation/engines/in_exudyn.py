@@ -2,34 +2,34 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from math import ceil
+from dataclasses import replace
 from typing import Any
 
 import exudyn
 import numpy as np
 
-from mechio_exporters.robot.mjcf import dead_centres
-from mechio_exporters.robot.mjcf.series import travel
-from mechio_exporters.robot.simulated import demands
+from mechio_exporters.robot.simulated import demands, is_singular
 from mechio_exporters.robot.tree import Tree
 from mechio_solvers.arrays import Complexes, Floats
+from mechio_solvers.findings import note
 from mechio_solvers.model import Mechanism
-from mechio_solvers.schedule import schedule
+from mechio_solvers.parts.masses import all_masses
 
 from .exudyn_model import Model
 from .run import EngineRun, Progress, Rows, blown_up, columns_of, moving_points
 
-_ADVANCE = 1e-3
-"""The most that anything turns in one step, in radians."""
-_CALM = 30
+_BUDGET = 20_000
 
 
 def simulate(mechanism: Mechanism, steps: int, progress: Progress) -> EngineRun:
-    """The links have the masses that the mechanism states, even none."""
+    """The links have the masses that the mechanism states, even none. A singular motion is run without them."""
+    findings = []
+    if is_singular(mechanism) and all_masses(mechanism):
+        mechanism = replace(mechanism, masses=(), parts=replace(mechanism.parts, material=None))
+        findings.append(note("masses-left-out", "Exudyn passes singular positions only with massless links"))
     rows, points, efforts, _ = integrate(mechanism, steps, progress)
-    columns = columns_of("Exudyn", mechanism, rows.time, points, list(efforts))
-    findings = tuple(dead_centres(mechanism.derived(Tree)))
-    return EngineRun(columns, mechanism, findings, exudyn.__version__, 1e-8, 1e-3, rows.settling)
+    columns = columns_of("Exudyn", mechanism, rows.time, points, efforts)
+    return EngineRun(columns, mechanism, tuple(findings), exudyn.__version__, 1e-8, 1e-3, rows.settling)
 
 
 def integrate(
@@ -37,10 +37,9 @@ def integrate(
 ) -> tuple[Rows, dict[str, Complexes], Floats, dict[tuple[str, str], Complexes]]:
     """The rows, and in SI: the points' paths, each drive's effort, and by pin and link the pin's force on the link."""
     asked = demands(mechanism.derived(Tree))
-    duration, pace = mechanism.derived(schedule).duration, asked.pace
-    rows = Rows(mechanism, duration / ceil(duration * pace / _ADVANCE), steps, _CALM)
-    last, wanted, names = rows.counts[-1], set(rows.counts), moving_points(mechanism)
-    inputs = [travel(mechanism, index, np.arange(last + 1) * rows.step) for index in range(len(mechanism.drives))]
+    rows = Rows(mechanism, asked.step(_BUDGET), steps)
+    last, wanted, names = rows.last, set(rows.counts), moving_points(mechanism)
+    inputs = [rows.travel(index) for index in range(len(mechanism.drives))]
     records, count = [], 0
 
     def before(system: Any, time: float) -> bool:
@@ -59,11 +58,11 @@ def integrate(
         progress(count / last)
 
     with _silenced():
-        model = Model(mechanism, pace, asked.force or 1.0)
+        model = Model(mechanism, asked.pace, asked.force or 1.0)
         record()
         model.system.SetPreStepUserFunction(before)
         model.system.SetPostStepUserFunction(after)
-        solver, settings = exudyn.MainSolverImplicitSecondOrder(), _settings(last + 1, rows.step * pace)
+        solver, settings = exudyn.MainSolverImplicitSecondOrder(), _settings(last + 1, rows.step * asked.pace)
         solver.SolveSystem(model.system, settings)
     if count < last:
         raise blown_up("Exudyn", count * rows.step)
@@ -80,8 +79,9 @@ def _settings(count: int, step: float) -> Any:
     integration = settings.timeIntegration
     integration.endTime, integration.numberOfSteps = count * step, count
     integration.verboseMode, integration.adaptiveStep = 0, False
-    integration.generalizedAlpha.spectralRadius = 0.5
+    integration.generalizedAlpha.spectralRadius = 0.3
     integration.generalizedAlpha.computeInitialAccelerations = False
+    integration.newton.relativeTolerance, integration.newton.absoluteTolerance = 1e-10, 1e-12
     return settings
 
 

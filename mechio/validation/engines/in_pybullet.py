@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 from importlib.metadata import version
-from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,22 +12,17 @@ import numpy as np
 
 from mechio_exporters.output import Options
 from mechio_exporters.robot import urdf
-from mechio_exporters.robot.mjcf import dead_centres
-from mechio_exporters.robot.mjcf.series import travel
 from mechio_exporters.robot.playback import joint_motion
 from mechio_exporters.robot.simulated import demands, with_raised_masses
 from mechio_exporters.robot.tree import Tree
 from mechio_solvers.arrays import Floats
 from mechio_solvers.errors import InputError
 from mechio_solvers.model import Mechanism
-from mechio_solvers.schedule import schedule
 from mechio_solvers.solve import solve_cycle
 
 from .run import EngineError, EngineRun, Progress, Rows, blown_up, columns_of, less_actuator_swing, moving_points
 
-_ADVANCE = 5e-4
-"""The most that anything turns in one step, in radians."""
-_CALM = 25
+_BUDGET = 50_000
 
 
 def simulate(mechanism: Mechanism, steps: int, progress: Progress) -> EngineRun:
@@ -36,25 +30,23 @@ def simulate(mechanism: Mechanism, steps: int, progress: Progress) -> EngineRun:
     tree, output, names = mechanism.derived(Tree), urdf.write(mechanism, Options()), moving_points(mechanism)
     if jointless := urdf.jointless_drives(tree):
         raise InputError(f"PyBullet cannot run this: {jointless[0].message.partition(';')[0]}; use mujoco or exudyn")
-    duration = mechanism.derived(schedule).duration
-    rows = Rows(mechanism, duration / ceil(duration * demands(tree).pace / _ADVANCE), steps, _CALM)
+    rows = Rows(mechanism, demands(tree).step(_BUDGET), steps)
     table = _run(output.files[".urdf"], _job(tree, rows, names), rows, progress)
     places = table[:, : 2 * len(names)].reshape(len(table), -1, 2) @ [1, 1j]
     efforts, notes = less_actuator_swing(tree, rows.time, table[:, 2 * len(names) :].T)
-    columns = columns_of("PyBullet", mechanism, rows.time, dict(zip(names, places.T, strict=True)), list(efforts))
-    findings = (*(f for f in output.findings if f.code != "not-carried"), *dead_centres(tree), *notes)
+    columns = columns_of("PyBullet", mechanism, rows.time, dict(zip(names, places.T, strict=True)), efforts)
+    findings = (*(f for f in output.findings if f.code != "not-carried"), *notes)
     return EngineRun(columns, with_raised_masses(tree), findings, version("pybullet"), 1e-3, 2e-2, rows.settling)
 
 
 def _job(tree: Tree, rows: Rows, points: list[str]) -> dict[str, Any]:
     """All that the URDF does not say, in SI and by the URDF's names."""
     mechanism = tree.mechanism
-    times = np.minimum(np.arange(rows.counts[-1] + 2) * rows.step, mechanism.derived(schedule).duration)
     driven = {joint.drive: joint for joint, _, _ in tree.joints}
     drives, loads = [], []
     for index in range(len(mechanism.drives)):
         joint = driven[index]
-        path = joint.sense * travel(mechanism, index, times)
+        path = joint.sense * rows.travel(index)
         drives.append({"joint": joint.name, "sense": joint.sense, "path": path.tolist()})
     for load in mechanism.loads:
         body = tree.body(load.link)

@@ -1,12 +1,13 @@
 """What the engines share: when rows are recorded, and the result."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from mechio_exporters.robot.inertia import inertias
+from mechio_exporters.robot.simulated import is_singular, travel
 from mechio_exporters.robot.tree import Tree
 from mechio_exporters.table import drive_name
 from mechio_solvers.arrays import Complexes, Floats
@@ -21,6 +22,8 @@ from mechio_solvers.solve import solve_times
 Progress: TypeAlias = Callable[[float], object]
 
 MOST_STEPS = 20_000_000
+_CALM = 15
+"""The steps in which an engine settles."""
 
 
 class EngineError(MechioError, RuntimeError):
@@ -47,26 +50,28 @@ class EngineRun:
 class Rows:
     """After how many of an engine's steps each row is recorded, and which loads act in it.
 
-    The engine needs `calm` steps to settle after a jolt. So a load switches halfway between two rows, and rows lie at
-    least twice that far apart.
+    An engine needs some steps to settle after a jolt. So a load switches halfway between two rows, and rows lie at
+    least twice that far apart. One more step fits between the last row and the end of the motion.
     """
 
-    def __init__(self, mechanism: Mechanism, step: float, rows: int, calm: int) -> None:
-        total = int(mechanism.derived(schedule).duration / step * (1 - 1e-12))
-        if total > MOST_STEPS:
-            raise InputError(f"this motion takes the engine {total:,} steps; give the drive a shorter duration")
-        rows = max(min(rows, total // (2 * calm)), 2)
-        self.step, self.settling = step, calm * step
-        self.counts: list[int] = np.linspace(0, total, rows).round().astype(int).tolist()
+    def __init__(self, mechanism: Mechanism, step: float, rows: int) -> None:
+        self._mechanism, self.last = mechanism, int(mechanism.derived(schedule).duration / step * (1 - 1e-12)) - 1
+        if self.last > MOST_STEPS:
+            raise InputError(f"this motion takes the engine {self.last:,} steps; give the drive a shorter duration")
+        rows = max(min(rows, self.last // (2 * _CALM)), 2)
+        self.step, self.settling = step, 2 * _CALM * step
+        self.counts: list[int] = np.linspace(0, self.last, rows).round().astype(int).tolist()
         self.time = np.array(self.counts) * step
         motion = solve_times(mechanism, self.time)
         self.loads: Floats = np.reshape([acts(load, motion) for load in mechanism.loads], (-1, rows)).T
 
     def loads_at(self, count: int) -> Floats:
         """1 or 0 for each load, after so many steps."""
-        return np.asarray(
-            self.loads[min(round(count / self.counts[-1] * (len(self.counts) - 1)), len(self.counts) - 1)]
-        )
+        return np.asarray(self.loads[round(count / self.last * (len(self.counts) - 1))])
+
+    def travel(self, index: int) -> Floats:
+        """How far a drive has moved after each number of steps, in radians or metres."""
+        return travel(self._mechanism, index, np.arange(self.last + 2) * self.step)
 
 
 def moving_points(mechanism: Mechanism) -> list[str]:
@@ -75,16 +80,19 @@ def moving_points(mechanism: Mechanism) -> list[str]:
 
 
 def columns_of(
-    engine: str, mechanism: Mechanism, time: Floats, points: Mapping[str, Complexes], efforts: Sequence[Floats]
+    engine: str, mechanism: Mechanism, time: Floats, points: Mapping[str, Complexes], efforts: Floats
 ) -> dict[str, Floats]:
-    """The table of points (given in metres) and efforts. Raises `EngineError` unless every number is finite."""
+    """The table of points (given in metres) and efforts (a row a drive), which a singular motion does not have.
+
+    Raises `EngineError` unless every number is finite.
+    """
     columns = {"time [s]": time}
     for name, path in points.items():
         for axis, values in (("x", path.real), ("y", path.imag)):
             columns[f"{name}.{axis} [{mechanism.units}]"] = values / mechanism.metres
-    for index, (drive, effort) in enumerate(zip(mechanism.drives, efforts, strict=True)):
+    for index, drive in enumerate(() if is_singular(mechanism) else mechanism.drives):
         quantity = "torque [N*m]" if drive.is_angle else "force [N]"
-        columns[f"{drive_name(index, len(mechanism.drives))}.{quantity}"] = effort
+        columns[f"{drive_name(index, len(mechanism.drives))}.{quantity}"] = efforts[index]
     if not (finite := np.isfinite(list(columns.values())).all(axis=0)).all():
         raise blown_up(engine, float(time[finite.argmin()]))
     return columns
@@ -99,10 +107,10 @@ def blown_up(engine: str, time: float) -> EngineError:
 
 
 def less_actuator_swing(tree: Tree, time: Floats, efforts: Floats) -> tuple[Floats, list[Finding]]:
-    """Efforts (a row a drive) without the share that turns the halves of actuators, which a mechanism has no mass for."""
+    """Efforts without the share that turns the halves of actuators, for which a mechanism has no masses."""
     halves = [(body.turns_with, inertia.moment) for body, inertia in inertias(tree)[0].items()]
     swinging = [(ends, moment) for ends, moment in halves if isinstance(ends, tuple)]
-    if not swinging:
+    if not swinging or is_singular(tree.mechanism):
         return efforts, []
     mechanism, efforts = tree.mechanism, efforts.copy()
     solution = solution_of(solve_times(mechanism, time))

@@ -5,12 +5,11 @@ from cmath import phase
 from mechio_solvers.findings import Finding, note
 from mechio_solvers.forces import acts
 from mechio_solvers.model import Mechanism
-from mechio_solvers.schedule import schedule
 from mechio_solvers.solve import solve_cycle
 
 from ...markup import Element, add, text_of, xml_bytes
 from ...naming import Namer
-from ...output import Options, Output
+from ...output import NotWritableError, Options, Output
 from ..inertia import Inertia, inertias
 from ..playback import joint_motion
 from ..tree import Body, Tree
@@ -22,12 +21,15 @@ from .settings import IMPEDANCE, Settings, settings
 
 SUFFIX = ".mjcf.xml"
 _AXES = "mechio-axes"
+_LEAST = 1e-15
 
 
 def write(mechanism: Mechanism, options: Options) -> Output:
     """The MJCF file."""
     tree = mechanism.derived(Tree)
     (masses, floor), chosen = inertias(tree), settings(tree)
+    if min(min(inertia.mass, *inertia.diagonal) for inertia in masses.values()) <= _LEAST:
+        raise NotWritableError(f"MuJoCo takes no mass or moment below {_LEAST:g} in SI units; give the links more mass")
     document = Document(Namer()(mechanism.name))
     _add_settings(document, tree, chosen.step)
     add(document["custom"], "text", name="mechio-drives", data=drives_label(tree))
@@ -41,17 +43,9 @@ def write(mechanism: Mechanism, options: Options) -> Output:
         add(document["equality"], "connect", name=closure.name, **ends, anchor=closure.first.local(closure.at))
     rates = joint_motion(tree, solve_cycle(mechanism, 1)) if tree.pose.moves else {}
     document.state |= {j.name: (0.0, float(rates[j.name][1][0]) if rates else 0.0) for j, _, _ in tree.joints}
-    findings = [*add_drives(document, tree, chosen), *_add_loads(document, tree, elements), *dead_centres(tree)]
+    findings = [*add_drives(document, tree, chosen), *_add_loads(document, tree, elements), *chosen.findings]
     _add_springs(document, tree)
     return Output({SUFFIX: xml_bytes(document.finished())}, [*tree.pose.findings, *floor, *findings])
-
-
-def dead_centres(tree: Tree) -> list[Finding]:
-    """A warning for a motion through limit positions."""
-    if not tree.pose.moves or not tree.mechanism.derived(schedule).curve.limits:
-        return []
-    message = "the motion passes limit positions, where the drive does not decide the branch"
-    return [Finding("limit-positions", f'{message}, so a simulator may turn back there; motion = "rock" avoids them')]
 
 
 def _add_settings(document: Document, tree: Tree, step: float) -> None:

@@ -12,6 +12,8 @@ from mechio_solvers.model import Mechanism
 from mechio_solvers.schedule import schedule
 from mechio_solvers.solve import solve_times
 
+from ..simulated import travel
+
 MOST_WAVES = 64
 _SAMPLES = 4096
 _FIT = 1e-7
@@ -28,14 +30,6 @@ class Series:
 
     def __call__(self, time: Floats) -> Floats:
         return np.asarray(polyval(time, self.polynomial) + sum(wave(time)[0] for wave in self.waves))
-
-
-def travel(mechanism: Mechanism, index: int, times: Floats) -> Floats:
-    """How far a drive has moved since the start, in radians or metres."""
-    plan = mechanism.derived(schedule)
-    times = np.append(0.0, times)
-    position = solve_times(mechanism, times).drives[index].position if plan.curve.limits else plan.laws[index](times)[0]
-    return np.asarray(position[1:] - position[0]) * (1.0 if mechanism.drives[index].is_angle else mechanism.metres)
 
 
 def series(mechanism: Mechanism, index: int) -> Series:
