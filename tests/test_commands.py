@@ -17,7 +17,7 @@ import pytest
 import mechio
 from support import FIXTURES, ROOT, run
 
-VERBS = ["new", "info", "solve", "plot", "fit", "export", "import", "verify", "formats"]
+VERBS = ["new", "info", "solve", "plot", "fit", "export", "import", "verify", "validate", "formats"]
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +53,7 @@ def test_manual_has_every_option(verb):
     assert [option for option in options - {"--help", "--output"} if option not in manual] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/commands.md", "docs/api.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/commands.md", "docs/api.md", "docs/tutorial.md", "docs/validate.md"])
 def test_examples_in_the_manual_run(page):
     shutil.copytree(FIXTURES, "fixtures")
     text = (ROOT / page).read_text("utf-8")

@@ -125,4 +125,4 @@ def settled(mechanism):
 def test_torque_of_the_opposite_sign():
     table = mechio.table(mechio.solve(fixture("cutter"), 50))
     report = mechio.validate(fixture("cutter"), {"t": table["time [s]"], "torque": -table["drive.torque [N*m]"]})
-    assert [cause.code for cause in causes(report)] == ["sign"]
+    assert [cause.code for cause in causes(report)] == ["sign", "reversed-drive"]  # its path is symmetric

@@ -8,7 +8,7 @@ import pytest
 
 import mechio
 from oddities import every_mechanism
-from support import FIXTURES, fixture, run, sample
+from support import FIXTURES, fixture, module, run, sample
 
 CUTTER = FIXTURES / "cutter.toml"
 TIME = np.linspace(0, 1.7, 60)
@@ -59,7 +59,7 @@ def test_our_own_table_agrees_in_every_column(tmp_path, mechanism):
 )
 def test_headings_of_a_point(time, x, y, scale):
     report = mechio.validate(CUTTER, {time: TIME, y: K.imag * scale, x: K.real * scale})
-    assert (report.ok, [name[-2:] for name in compared(report)]) == (True, [".y", ".x"])
+    assert (report.ok, [name[-2:] for name in compared(report)]) == (True, [".x", ".y"])
 
 
 @pytest.mark.parametrize("heading", ["rocker.angle", "Rocker angle (°)", "theta4", "rockerAngle_deg", "psi_rocker"])
@@ -75,7 +75,7 @@ def test_rates_are_compared():
         "rocker speed [rpm]": (after[1] - before[1]) / 2e-6 * 30 / np.pi,
     }
     report = mechio.validate(CUTTER, {"t": TIME, **rates})
-    assert (report.ok, compared(report)) == (True, ["K.vx", "rocker.omega"])
+    assert (report.ok, compared(report)) == (True, ["rocker.omega", "K.vx"])
 
 
 def test_errors_and_assumed_units_are_reported(tmp_path):
@@ -154,21 +154,14 @@ def test_real_adams_table(point, code):
 
 def test_real_adams_table_that_names_its_marker():
     report = mechio.validate(sample("adams/multiloop.cmd"), sample("adams/multiloop_point_N.csv"))
-    assert (report.ok, compared(report)[2]) == (True, "C10.MARKER_25.vy")
+    assert (report.ok, compared(report)[3]) == (True, "C10.MARKER_25.vy")
 
 
 def test_points_rebuilt_from_real_results():
     report = mechio.validate(sample("adams/scara.adm"), sample("adams/scara.res"))
     table = report.table
-    tip = next(
-        name[:-6]
-        for name in table
-        if name.endswith(".x [m]")
-        and abs(table[name][0] - 0.2) < 1e-9
-        and abs(table[name[:-6] + ".y [m]"][0] + 0.1442) < 1e-9
-    )
     assert table["time [s]"][-1] == pytest.approx(1)
-    assert (table[f"{tip}.x [m]"][-1], table[f"{tip}.y [m]"][-1]) == pytest.approx((0.2004584, 0.0803515), abs=1e-7)
+    assert (table["Link2.P.x [m]"][-1], table["Link2.P.y [m]"][-1]) == pytest.approx((0.2004584, 0.0803515), abs=1e-7)
     assert report.ok, report
 
 
@@ -203,3 +196,13 @@ def test_results_of_our_own_adams_export(tmp_path, speed, ok):
     for model in (CUTTER, tmp_path / "m.adm"):
         report = mechio.validate(model, tmp_path / "r.res")
         assert (report.ok, "K.y" in compared(report)) == (ok, True), report
+
+
+@pytest.mark.parametrize("engine", ["mujoco", "exudyn"])
+def test_engine_agrees_in_place_and_torque(tmp_path, engine):
+    module(engine)
+    result = run("validate", CUTTER, "--engine", engine, "--steps", 60, "-o", tmp_path / "run.csv", "--json")
+    names = [channel["name"] for channel in json.loads(result.out)["channels"]]
+    assert (result.code, "K.x" in names, "drive.torque" in names) == (0, True, True), result
+    assert "K.x [mm]" in (tmp_path / "run.csv").read_text()
+    assert not mechio.validate(CUTTER, engine=engine, steps=60, force_tolerance=1e-12).ok

@@ -50,7 +50,7 @@ class _Drawn:
 
 
 def read_res(path: Path, mechanism: Mechanism, source: Path | None) -> list[Column]:
-    """The time, every link's angle and points, and the requests. `source` is the Adams model, if the mechanism is one."""
+    """The time, each link's angle and points, and the requests. `source` is the Adams model, if there is one."""
     text = xml_text(path, 2**30)
     if not text.lstrip().startswith("<"):
         raise InputError("these results are not XML; put RESULTS/XRF in the dataset and run it again")

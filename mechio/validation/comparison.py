@@ -70,6 +70,8 @@ def compare(mechanism: Mechanism, matches: Matches, file: str, tolerances: Toler
     findings += [*remarks, *motion.findings]
     if unused := [*matches.ignored, *(matches.found[c].column for c in record.values if c not in errors)]:
         findings.append(note("ignored", f"not compared: {listing(unused, most=20)}"))
+    if gappy := [found.column for found in matches.found.values() if np.isnan(found.values).any()]:
+        findings.append(Finding("blanks", f"empty cells are not compared, under {listing(gappy)}"))
     if failing := [channel for channel, error in errors.items() if not error.ok]:
         findings += diagnose(mechanism, record, failing, scales, {c: error.tolerance for c, error in errors.items()})
     table = {f"{c.name.lstrip('.')} [{c.unit}]": found.values for c, found in matches.found.items()}
@@ -130,7 +132,7 @@ def _record(
         note("basis", "there is no time or input, so each row is compared with the nearest pose: paths, not timing")
     ]
     if lost := [found.column for c, found in matches.found.items() if c not in (*values, *keys, TIME)]:
-        remarks.append(note("unplaced", f"without a time, these cannot be compared: {listing(lost)}"))
+        remarks.append(note("unplaced", f"unless rows are placed by time, these cannot be compared: {listing(lost)}"))
     labels = matches.found[keys[0]].values if keys else at[:, 0]
     return Record(basis, at, values).rows(rows), labels[rows], against, remarks
 

@@ -46,8 +46,8 @@ def match(columns: Sequence[Column], names: Vocabulary, by_hand: Mapping[str, st
         if channel and np.isfinite(column.values).any():
             claims[channel].append((doubt, index, unit or column.unit))
     matches, used = Matches(), set()
-    for channel, rivals in claims.items():
-        (doubt, index, unit), *others = sorted(rivals, key=lambda rival: rival[:2])
+    for channel in filter(claims.__contains__, (TIME, *names.by_name.values())):
+        (doubt, index, unit), *others = sorted(claims[channel], key=lambda rival: rival[:2])
         values = columns[index].values
         if tied := [labels[i] for d, i, _ in others if d == doubt and not np.array_equal(columns[i].values, values)]:
             raise InputError(

@@ -64,7 +64,7 @@ def difference(channel: Channel, theirs: Floats, ours: Floats) -> Floats:
 
 
 def _nearest(mechanism: Mechanism, record: Record) -> Motion:
-    """The poses that fit the rows best, all points at once: anywhere in one drive's reach, or in the cycle of several."""
+    """The poses that fit the rows best, all points at once: in one drive's reach, or in the cycle of several."""
     from scipy.spatial import KDTree
 
     poses, low, high = _family(mechanism)

@@ -243,7 +243,10 @@ def _settle_all(solver: Solver) -> tuple[Drive, ...]:
         if drive.motion is MotionKind.CIRCUIT:
             raise InputError(f'motion = "circuit" needs a single drive; use "rock" for {drive.name}')
         limits = None
-        if drive.range is None and (drive.motion is MotionKind.ROCK or not drive.is_angle):
+        open_ended = drive.motion is None and not (
+            drive.is_angle or drive.keyframes or drive.amplitude or drive.formula
+        )
+        if drive.range is None and (drive.motion is MotionKind.ROCK or open_ended):
             curve = solver.sweep(solver.regular_pose(np.array(starts)) or solver.home, index)
             limits = None if curve.closed else (curve.low, curve.high)
         settled.append(_settle(solver, drive, starts[index], limits))

@@ -20,14 +20,11 @@ from .case import Case, Cause, is_noise, rms
 
 _MOST_ROWS = 400
 _SUSPECTS = (
-    columns.units,
-    columns.swaps,
-    timing.reversal,
-    geometry.assembly,
-    timing.offset_and_speed,
-    columns.offsets,
-    geometry.dimensions,
+    (columns.units, columns.swaps, timing.reversal, columns.offsets),
+    (timing.offset_and_speed, geometry.assembly),
+    (geometry.dimensions,),
 )
+"""In rounds, the cheapest first. A round that leaves nothing ends the search."""
 
 
 def diagnose(
@@ -52,16 +49,22 @@ def diagnose(
 def _explain(case: Case) -> list[tuple[str, str]]:
     """The cause that leaves least, with a penalty for each number that it was free to fit."""
     before, found = rms(case.residual), []
-    for suspect in _SUSPECTS:
-        with suppress(MechioError):
-            found += [cause for cause in suspect(case) if _convinces(case, cause, before)]
-        if any(rms(cause.residual) < 1e-6 * before and not cause.freedom for cause in found):
+    for suspects in _SUSPECTS:
+        for suspect in suspects:
+            with suppress(MechioError):
+                found += [cause for cause in suspect(case) if _convinces(case, cause, before)]
+        if any(rms(cause.residual) < 1e-5 * before for cause in found):
             break
     if not found:
         return []
-    best = min(found, key=lambda c: case.residual.size * log(max(rms(c.residual), 1e-6 * before)) + 5 * c.freedom)
+
+    def cost(cause: Cause) -> float:
+        return case.residual.size * log(max(rms(cause.residual), 1e-5 * before) / before) + 5 * cause.freedom
+
+    best = min(found, key=cost)
     if case.accepts(best.residual) or is_noise(best.residual):
-        return [(best.code, best.message)]
+        rivals = {cause.code: cause for cause in found if cause.code != best.code and cost(cause) < cost(best) + 0.5}
+        return [(best.code, best.message), *((c.code, f"or, just as well, {c.message}") for c in rivals.values())]
     left = f"; that explains most, but {rms(best.residual) / before:.1%} of the difference remains"
     return symptoms.drift(case) or [(best.code, best.message + left)]
 

@@ -93,6 +93,7 @@ def fitted(residual: Callable[[Floats], Floats], start: Sequence[float], rounds:
     for _ in range(rounds):
         slopes = [(residual(best + nudge) - left).ravel() / 1e-6 for nudge in 1e-6 * np.eye(len(best))]
         step = np.linalg.lstsq(np.column_stack(slopes), -left.ravel(), rcond=1e-6)[0]
+        step /= max(np.abs(step).max(), 1.0)
         for share in (1, 0.3, 0.1, 0.01):
             try:
                 trial = residual(best + share * step)

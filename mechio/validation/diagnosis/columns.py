@@ -1,6 +1,6 @@
 """Causes in how the results were written down: units, signs, swapped columns and zeros."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import isclose, pi
@@ -28,7 +28,8 @@ def unit_slips(case: Case) -> Iterator[tuple[str, str, Case]]:
     """Each common factor that may be missing from some channels: its code and message, and the case with it put in."""
     record, units = case.record, case.mechanism.units
     factors = {a / b for a in METRES.values() for b in METRES.values()} - {1.0}
-    slips = [("angle-unit", factor, text, lambda c: c.is_angle) for factor, text in _ANGLES.items()]
+    slips: list[tuple[str, float, str, Callable[[Channel], bool]]] = []
+    slips += [("angle-unit", factor, text, lambda c: c.is_angle) for factor, text in _ANGLES.items()]
     slips.append(("angle-unit", pi / 30, "are in rpm but were read as rad/s", lambda c: c.unit == "rad/s"))
     for factor in sorted(factors):
         meant = next((unit for unit, size in METRES.items() if isclose(size / METRES[units], factor)), None)
@@ -63,7 +64,7 @@ def _fits(case: Case, channel: Channel, factor: float) -> bool:
 def units(case: Case) -> Iterator[Cause]:
     """Degrees for radians, a length unit, or a sign."""
     for code, message, corrected in unit_slips(case):
-        yield Cause(code, message, corrected.residual, freedom=code == "sign")
+        yield Cause(code, message, corrected.residual)
 
 
 def swaps(case: Case) -> Iterator[Cause]:
@@ -77,10 +78,10 @@ def swaps(case: Case) -> Iterator[Cause]:
             replace(case, record=replace(case.record, values=mirrored)).residual,
         )
         return
-    kinds = {channel.unit for channel in case.failing}
+    kinds, fixed = {channel.unit for channel in case.failing}, case.mechanism.link(str(case.mechanism.ground)).points
     candidates = [
         *theirs,
-        *(c for c in channels_of(case.mechanism) if c.unit in kinds and c.quantity != "transmission"),
+        *(c for c in channels_of(case.mechanism) if c.unit in kinds and c.owner not in fixed),
     ]
     ours = measure(motion_for(case.mechanism, case.record), dict.fromkeys(candidates))
     holds = {}

@@ -10,14 +10,17 @@ import numpy as np
 
 from mechio_solvers.arrays import Floats, cross, unit
 from mechio_solvers.errors import MechioError, listing
-from mechio_solvers.fitting.reshaping import bars, changes, joints, reshaped, stretch
+from mechio_solvers.fitting.reshaping import Change, bars, changes, joints, reshaped, stretch
+from mechio_solvers.kinematics.solver import Solver
 from mechio_solvers.model import Link, Mechanism, Points
+from mechio_solvers.sensitivity import Linearised
 from mechio_solvers.solve import assemblies
 
+from ..record import Basis, motion_for
 from .case import Case, Cause, fitted, rms
 from .symptoms import where
 
-_MOST_SUSPECTS, _REFINED = 80, 4
+_MOST_SUSPECTS, _REFINED = 40, 4
 
 
 def assembly(case: Case) -> Iterator[Cause]:
@@ -47,41 +50,59 @@ class _Suspect(NamedTuple):
 
 
 def dimensions(case: Case) -> Iterator[Cause]:
-    """Each dimension fitted alone. One step ranks them all, and only the best are refined."""
-    m = case.settled
-    compared = {channel.owner for channel in case.record.values}
-    suspects = [_Suspect(f"{a}-{b}", link, (a, b)) for link, *ends in bars(m) for a, b in (ends, ends[::-1])]
-    suspects = [
-        s
-        for index, s in enumerate(suspects)
-        if index % 2 == 0 or len(m.link(str(s.link)).points) > 2 or s.link == m.ground
-    ]
-    suspects += [_Suspect(point) for point in (*compared.intersection(m.traced_points), *joints(m, str(m.ground)))]
-    suspects += [_Suspect("offset")] * bool(m.sliders)
+    """Each dimension fitted alone. A linear model ranks them all, and only the promising are solved exactly."""
+    m, suspects = case.settled, _suspects(case)
+    changes_of = {s: [stretch(m, s.link, *s.ends)] if s.link and s.ends else changes(m, [s.name], "") for s in suspects}
 
-    def fit(suspect: _Suspect, rounds: int) -> tuple[Mechanism, Floats, int]:
-        steps = [stretch(m, str(suspect.link), *suspect.ends)] if suspect.ends else changes(m, [suspect.name], "")
+    def changed(suspect: _Suspect, amounts: Floats) -> Mechanism:
+        shapes = reshaped(m, changes_of[suspect], amounts)
+        return replace(m, links=tuple(Link(link.name, Points(shapes[link.name])) for link in m.links))
 
-        def changed(amounts: Floats) -> Mechanism:
-            shapes = reshaped(m, steps, amounts)
-            return replace(m, links=tuple(Link(link.name, Points(shapes[link.name])) for link in m.links))
-
-        amounts, left = fitted(lambda x: case.of(changed(x)), [0.0] * len(steps), rounds)
-        return changed(amounts), left, len(steps)
-
-    ranked = []
-    for suspect in suspects[:_MOST_SUSPECTS]:
-        with suppress(MechioError):
-            ranked.append((rms(fit(suspect, 1)[1]), suspect))
+    placed, named = case.record.basis is not Basis.CURVE, {*m.pose, *(link.name for link in m.links)}
+    if placed and any(channel.quantity in ("x", "y", "angle") and channel.owner in named for channel in case.failing):
+        linear = Linearised(motion_for(case.mechanism, case.record))
+        left = {suspect: _linear_fit(case, linear, steps) for suspect, steps in changes_of.items() if steps}
+        suspects = sorted((s for s in left if left[s] < 0.7), key=left.__getitem__)[:_REFINED]
+    elif not m.derived(Solver).plan.closed_form:
+        return
     found = []
-    for _, suspect in sorted(ranked, key=lambda item: item[0])[:_REFINED]:
+    for suspect in (suspect for suspect in suspects[:_MOST_SUSPECTS] if changes_of[suspect]):
         with suppress(MechioError):
-            other, left, freedom = fit(suspect, 12)
-            found.append((_text(suspect, m, other), left, freedom))
-    for text, left, freedom in found:
-        alike = (t for t, r, f in found if f == freedom and rms(r) < 1.01 * rms(left) + 1e-6 * rms(case.residual))
+            start = [0.0] * len(changes_of[suspect])
+            amounts, residual = fitted(lambda x, s=suspect: case.of(changed(s, x)), start, 6)  # type: ignore[misc]
+            found.append((_text(suspect, m, changed(suspect, amounts)), residual, len(start)))
+    for text, residual, freedom in found:
+        alike = (t for t, r, f in found if f == freedom and rms(r) < 1.01 * rms(residual) + 1e-6 * rms(case.residual))
         choices = "; or ".join(dict.fromkeys([text, *alike]))
-        yield Cause("dimension", f"a mistyped dimension: these results fit {choices}", left, freedom)
+        yield Cause("dimension", f"a mistyped dimension: these results fit {choices}", residual, freedom)
+
+
+def _suspects(case: Case) -> list[_Suspect]:
+    """On a link that holds more than the bar, it matters which end moves."""
+    m, found = case.mechanism, []
+    for link, a, b in bars(m):
+        found.append(_Suspect(f"{a}-{b}", link, (a, b)))
+        if len(m.link(link).points) > 2 or link == m.ground:
+            found.append(_Suspect(f"{a}-{b}", link, (b, a)))
+    compared = {channel.owner for channel in case.record.values}
+    points = [point for point in m.traced_points if point in compared] + joints(m, str(m.ground))
+    free_lines = any(all(len(m.owners[end]) == 1 for end in slider.line) for slider in m.sliders)
+    return found + [_Suspect(name) for name in points + ["offset"] * free_lines]
+
+
+def _linear_fit(case: Case, linear: Linearised, steps: list[Change]) -> float:
+    """The share of the residual that these changes would leave if all were linear."""
+    slopes = []
+    for amounts in 1e-6 * np.eye(len(steps)):
+        points, turns = linear.shifts(reshaped(case.mechanism, steps, amounts))
+        shifts = {f"{link}.angle": np.degrees(turn) for link, turn in turns.items()}
+        shifts |= {f"{p}.{axis}": part for p, at in points.items() for axis, part in (("x", at.real), ("y", at.imag))}
+        slopes.append(
+            np.column_stack([shifts[c.name] / case.scales[c] for c in case.record.values if c.name in shifts])
+        )
+    matrix = np.nan_to_num(np.reshape(slopes, (len(steps), -1)).T)
+    target = case.residual[:, [channel.name in shifts for channel in case.record.values]].ravel()
+    return rms(target - matrix @ np.linalg.lstsq(matrix, target, rcond=1e-6)[0]) / (rms(target) or 1.0)
 
 
 def _text(suspect: _Suspect, ours: Mechanism, theirs: Mechanism) -> str:

@@ -61,12 +61,12 @@ def offset_and_speed(case: Case) -> Iterator[Cause]:
     paces = np.concatenate([np.geomspace(0.1, 10, 3001), list(_SLIPS)])
     starts = [(0.0, 1.0), *clock.search(np.zeros(1), paces)]
     pace, left = clock.best(lambda x: (0.0, x[0]), [(start[1],) for start in starts])
-    yield Cause("wrong-speed", _speed_text(drive, pace[0], len(case.settled.drives)), left, 1)
+    yield Cause("wrong-speed", _speed_text(drive, float(pace[0]), len(case.settled.drives)), left, 1)
     if basis is Basis.TIME:
         paces = np.geomspace(0.5, 2, 57)
         starts = [(lead[0], 1.0), *clock.search(np.linspace(-0.5, 0.5, 37), np.concatenate([paces, -paces]))]
         both, left = clock.best(lambda x: (x[0], x[1]), starts)
-        speed = _speed_text(drive, both[1], len(case.settled.drives))
+        speed = _speed_text(drive, float(both[1]), len(case.settled.drives))
         code = "reversed-drive" if abs(both[1] + 1) < 2e-3 else "wrong-speed"
         yield Cause(code, f"{speed}; and {_offset_text(case, clock.seconds(both[0]))[1]}", left, 2)
 
