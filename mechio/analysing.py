@@ -25,6 +25,8 @@ from .description.table import Table
 
 MAX_LINKS = 100
 """Every figure is refined on the whole mechanism, so the work grows with the square of its size."""
+MAX_LOADED_LINKS = 30
+"""With forces it grows with the fourth power."""
 
 
 def analysis(m: Mechanism) -> tuple[dict[str, Any], list[Finding]]:
@@ -32,8 +34,9 @@ def analysis(m: Mechanism) -> tuple[dict[str, Any], list[Finding]]:
     content: dict[str, Any] = {"duration": m.derived(schedule).duration}
     findings = list(Forces(solve_cycle(m, 7)).findings) if is_loaded(m) else []
     findings = [finding for finding in findings if finding.code == "reactions-undetermined"]
-    if len(m.drives) > 1 or len(m.links) > MAX_LINKS:
-        message = f"extremes are found for one drive and up to {MAX_LINKS} links; the motion table has every value"
+    if len(m.drives) > 1 or len(m.links) > (MAX_LOADED_LINKS if is_loaded(m) else MAX_LINKS):
+        most = f"{MAX_LINKS} links, or {MAX_LOADED_LINKS} with masses or loads"
+        message = f"extremes are found for one drive and up to {most}; the motion table has every value"
         return content, [*findings, note("not-analysed", message)]
     figures, shown = m.derived(cycle), m.drives[0].shown
     if (roles := four_bar.as_four_bar(m)) is not None:

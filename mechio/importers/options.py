@@ -14,7 +14,7 @@ Pairs: TypeAlias = str | Iterable[str | Sequence[str]] | None
 
 
 class NotInFileError(InputError):
-    """An option names something that the file does not have."""
+    """An option names something that the file does not have, or a join that it has already."""
 
 
 @dataclass(frozen=True)

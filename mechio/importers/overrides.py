@@ -47,7 +47,7 @@ def _joined(mechanism: Mechanism, kept: str, merged: str) -> Mechanism:
         if point not in mechanism.owners:
             raise NotInFileError(f"join: {unknown('point', point, mechanism.owners)}")
     if shared := [link for link in mechanism.owners[kept] if link in mechanism.owners[merged]]:
-        raise InputError(f"join: {kept} and {merged} are both on {shared[0]}; name points of two links")
+        raise NotInFileError(f"join: {kept} and {merged} are both on {shared[0]}; name points of two links")
 
     def new(at: T) -> T | str:
         return kept if at == merged else at
@@ -123,7 +123,7 @@ def _named_drive(
         if (drive := joints[name]) is None:
             raise InputError(f"drive: the joint {name!r} is fixed; name one that moves")
         return _rebased(drive, old, ground)
-    if name in links:
+    if name in links and (links[name] == name or name not in pins):
         if links[name] == ground:
             raise InputError(f"drive: {name!r} is the ground; name a link that moves")
         slides = [s.name for s in mechanism.sliders if {s.link, s.guide} == {links[name], ground}]

@@ -16,6 +16,7 @@ from .urdf import DRAKE, NO_LIMIT, drives_label, jointless_drives
 from .visuals import colour, shapes
 
 MECHIO = "urn:mechio"
+"""The name space of the labels. They are attributes, because Drake warns of every element that it does not know."""
 
 
 def write(mechanism: Mechanism, options: Options) -> Output:
@@ -40,8 +41,9 @@ def _document(tree: Tree, masses: dict[Body, Inertia], close: Callable[[Element,
     for body in tree.bodies:
         for name, at in body.markers.items():
             add(add(model, "frame", name=name, attached_to=body.name), "pose", (at, 0, 0, 0))
-    helpers = [body.name for body in tree.bodies if body.link is None]
-    add(model, f"{{{MECHIO}}}mechio", drives_label(tree), helpers=helpers or None)
+    model.set(f"{{{MECHIO}}}drives", drives_label(tree))
+    if helpers := [body.name for body in tree.bodies if body.link is None]:
+        model.set(f"{{{MECHIO}}}helpers", " ".join(helpers))
     return xml_bytes(sdf)
 
 

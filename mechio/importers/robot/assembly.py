@@ -176,9 +176,7 @@ def _least_squares(residual: Callable[[Floats], Floats], start: Floats, bounds: 
         return (residual(values[:, None] + step) - residual(values[:, None] - step)) / 2e-6
 
     with np.errstate(all="ignore"):
-        found = least_squares(
-            residual, start, slope, bounds, "dogbox", ftol=1e-10, xtol=1e-15, gtol=1e-15, max_nfev=100
-        )
+        found = least_squares(residual, start, slope, bounds, "trf", ftol=1e-10, xtol=1e-15, gtol=1e-15, max_nfev=100)
     return np.asarray(found.x)
 
 

@@ -8,8 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from mechio_solvers.arrays import Floats
-from mechio_solvers.errors import InputError, listing, unknown
+from mechio_solvers.chain import Chain
+from mechio_solvers.equations import Equations
+from mechio_solvers.errors import InputError, MechioError, listing, unknown
 from mechio_solvers.findings import Finding, note
+from mechio_solvers.mobility import assembled, freedoms, mobility
 from mechio_solvers.model import MAX_POINTS, Mechanism, Spring
 
 from ..draft import with_labelled_drives
@@ -40,11 +43,28 @@ def to_mechanism(model: Model, options: ReadOptions) -> Mechanism:
     if is_foreign:
         motors = (joints[joint.name] for joint in model.joints if joint.driven)
         flat.draft.drives = list(dict.fromkeys(filter(None, motors)))
-        mechanism = flat.draft.build()
+        if not flat.draft.drives and not options.drives:
+            movable = listing((name for name, drive in joints.items() if drive), "or")
+            flat.draft.findings.append(note("no-drive", f"the file marks no motor; add --drive with one of {movable}"))
+        mechanism = _with_branch_warning(flat.draft.build())
     else:
         mechanism = with_labelled_drives(flat.draft.build(), model.drive_labels, flat.names)
         joints = {j.name: joints[j.name] for j in model.joints if j.name and not model.helpers & set(j.bodies)}
     return overridden(mechanism, replace(options, joins=()), Aliases(flat.link_of, joints))
+
+
+def _with_branch_warning(mechanism: Mechanism) -> Mechanism:
+    """A model that has more freedom as drawn than elsewhere is drawn where its branches cross."""
+    try:
+        chain = Chain(mechanism)
+        is_crossing = len(freedoms(Equations(chain, driven=False), assembled(chain))) > mobility(mechanism)
+    except MechioError:
+        return mechanism
+    message = (
+        "the model is drawn at a change point, so its pose does not decide the branch; check it with `mechio plot`"
+    )
+    warning = Finding("branch-undetermined", message)
+    return replace(mechanism, findings=(*mechanism.findings, warning)) if is_crossing else mechanism
 
 
 def _add_springs(model: Model, flat: Flattening) -> None:
@@ -87,7 +107,7 @@ def _place(model: Model, name: str) -> tuple[str, Floats]:
 def _joined(model: Model, first: str, second: str) -> Joint:
     (a, p), (b, q), link_of = _place(model, first), _place(model, second), welded(model)
     if link_of[a] == link_of[b]:
-        raise InputError(f"join: {first} and {second} are both on {link_of[a]}; name frames of two links")
+        raise NotInFileError(f"join: {first} and {second} are both on {link_of[a]}; name frames of two links")
     return Joint("", JointKind.PIN, (a, b), (p, q))
 
 

@@ -78,4 +78,4 @@ def unweighed(bodies: Iterable[str], source: str) -> list[Finding]:
 def unread(kind: str, elements: Iterable[Element]) -> list[Finding]:
     """The finding for elements of a `kind`, "constraint" or "force", that mechio has no model of."""
     names = listing(f"<{element.tag}> on line {element.sourceline}" for element in elements)
-    return [Finding(f"{kind}-not-read", f"{names}: such a {kind} is not read, and is left out")] if names else []
+    return [Finding(f"{kind}-not-read", f"the {kind} of {names} is not read, and is left out")] if names else []

@@ -43,8 +43,8 @@ def model_of(sdf: Element, path: Path) -> Model:
             bodies[end].markers[end] = bodies[end].frame[:3, 3]
     main = next((scope.element for scope in frames.scopes if scope.element.find("joint") is not None), sdf)
     model = Model(main.get("name") or path.stem, WORLD, bodies, [*joints, *closures])
-    if (label := main.find("mechio")) is not None:
-        model.drive_labels, model.helpers = drive_labels(label.text), set(label.get("helpers", "").split())
+    model.drive_labels = drive_labels(main.get("{urn:mechio}drives"))
+    model.helpers = set(main.get("{urn:mechio}helpers", "").split())
     if (world := sdf.find("world")) is not None:
         stated = [*world.iterfind("gravity"), *world.iterfind("physics/gravity")]
         model.gravity = numbers(stated[0] if stated else None, None, (0.0, 0.0, -9.8))
