@@ -231,7 +231,7 @@ def test_inactive_equality_closes_nothing(load):
     assert {"inactive", "open-chain"} <= codes(load(mjcf('<connect site1="p" site2="q" active="false"/>')))
 
 
-@pytest.mark.parametrize("compiler", ["", 'angle="radian" eulerseq="ZYX"', 'eulerseq="zXz" settotalmass="3"'])
+@pytest.mark.parametrize("compiler", ["", 'angle="radian" eulerseq="ZYX"', 'eulerseq="zXz"'])
 def test_frames_and_masses_are_those_of_mujoco(tmp_path, load, compiler):
     (tmp_path / "parts").mkdir()
     (tmp_path / "parts" / "arm.xml").write_text(
@@ -252,6 +252,12 @@ def test_frames_and_masses_are_those_of_mujoco(tmp_path, load, compiler):
     assert (mass.mass, mass.inertia) == pytest.approx(
         (model.body("arm").mass[0], axes[2] ** 2 @ model.body("arm").inertia)
     )
+
+
+def test_total_mass_scales_every_body(load):
+    bodies = '<body><joint/><geom size="1" mass="1"/><body pos="1 0 0"><joint/><geom size="1" mass="2"/></body></body>'
+    mechanism = load(f'<mujoco><compiler settotalmass="6"/><worldbody>{bodies}</worldbody></mujoco>')
+    assert [mass.mass for mass in mechanism.masses] == pytest.approx([2, 4])
 
 
 def test_slide_and_hinge_in_one_body_are_a_slider_crank(load):

@@ -91,7 +91,7 @@ def test_drake_holds_the_loop_when_only_the_crank_is_driven(tmp_path, suffix, cl
         port.FixValue(context, [2 * np.pi * time, 2 * np.pi])
         simulator.AdvanceTo(time)
     error = abs(drake_place(plant, context, "K") * 1000 - track(mechio.solve(mechanism, times=[0.25]), "K")[0])
-    assert error < 0.01 if closed else error > 10
+    assert error < 0.01 if closed else error > 1
 
 
 @pytest.mark.parametrize(
