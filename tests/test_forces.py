@@ -146,69 +146,15 @@ def test_redundant_links_leave_reactions_open_but_not_the_torque(tmp_path):
     assert (code, "drive.torque" in out, "B.fx" in out, "undetermined" in err) == (0, True, False, True)
 
 
-def simulate_in_exudyn(mechanism, duration, steps):
-    """Times, the drive's torque, and each joint's force on its second link, with only the crank's angle prescribed."""
-    exudyn, items = module("exudyn"), module("exudyn.itemInterface")
-    container, start = exudyn.SystemContainer(), mechio.solve(mechanism, 1)
-    system = container.AddSystem()
-    bodies, nodes = {"ground": (system.AddObject(items.ObjectGround()), 0j, 1)}, {}
-    for mass in mechanism.masses:
-        at, velocity = (centre(start, mass.link, mass.at, order)[0] for order in (0, 1))
-        angle, omega, _ = (values[0] for values in start.links[mass.link])
-        state = {
-            "referenceCoordinates": [at.real, at.imag, angle],
-            "initialVelocities": [velocity.real, velocity.imag, omega],
-        }
-        nodes[mass.link] = node = system.AddNode(items.NodeRigidBody2D(**state))
-        body = system.AddObject(items.ObjectRigidBody2D(mass=mass.mass, inertia=mass.inertia, nodeNumber=node))
-        bodies[mass.link] = body, at, np.exp(1j * angle)
-        weight = [mechanism.gravity.real, mechanism.gravity.imag, 0]
-        system.AddLoad(
-            items.LoadMassProportional(
-                markerNumber=system.AddMarker(items.MarkerBodyMass(bodyNumber=body)), loadVector=weight
-            )
-        )
-
-    def marker(link, point):
-        body, origin, axis = bodies[link]
-        local = (track(start, point)[0] * mechanism.metres - origin) / axis
-        return system.AddMarker(items.MarkerBodyRigid(bodyNumber=body, localPosition=[local.real, local.imag, 0]))
-
-    for pin, links in mechanism.owners.items():
-        if len(links) == 2:
-            system.AddObject(items.ObjectJointRevolute2D(markerNumbers=[marker(link, pin) for link in links]))
-    for slider in mechanism.sliders:
-        line = track(start, slider.line[1])[0] - track(start, slider.line[0])[0]
-        along, across = line / abs(line) / bodies[slider.guide][2], 1j * line / abs(line) / bodies[slider.link][2]
-        markers = [marker(slider.guide, slider.point), marker(slider.link, slider.point)]
-        axes = {"axisMarker0": [along.real, along.imag, 0], "normalMarker1": [across.real, across.imag, 0]}
-        system.AddObject(items.ObjectJointPrismatic2D(markerNumbers=markers, **axes))
-    ends = [(system.AddNode(items.NodePointGround()), 0), (nodes["crank"], 2)]
-    markers = [system.AddMarker(items.MarkerNodeCoordinate(nodeNumber=n, coordinate=c)) for n, c in ends]
-    speed = start.links["crank"].omega[0]
-    system.AddObject(
-        items.ObjectConnectorCoordinate(markerNumbers=markers, offsetUserFunction=lambda s, t, i, o: speed * t)
-    )
-    system.Assemble()
-    settings = exudyn.SimulationSettings()
-    settings.solution.file.write = False
-    settings.timeIntegration.endTime, settings.timeIntegration.numberOfSteps = duration, steps
-    settings.timeIntegration.generalizedAlpha.spectralRadius, settings.timeIntegration.verboseMode = 0.7, 0
-    rows = []
-    system.SetPostStepUserFunction(lambda s, t: rows.append([t, *s.systemData.GetAECoordinates()]) or True)
-    system.SolveDynamic(settings)
-    table = np.array(rows[steps // 10 :: 50])
-    pins = [pin for pin, links in mechanism.owners.items() if len(links) == 2]
-    return table[:, 0], -table[:, -1], {pin: -table[:, 1 + 2 * i : 3 + 2 * i] for i, pin in enumerate(pins)}
-
-
 @pytest.mark.parametrize("name", ["cutter", "crank-shaper", "six-bar-shaper"])
 def test_exudyn_agrees_on_torque_and_reactions(name):
+    module("exudyn")
+    from mechio.validation.engines.in_exudyn import integrate
+
     mechanism = weighted(fixture(name))
-    times, their_torque, their_forces = simulate_in_exudyn(
-        mechanism, mechio.info(mechanism)["analysis"]["duration"], 8000
-    )
-    forces = mechio.forces(mechio.solve(mechanism, times=times))
-    assert forces.drives[0].effort == approx(their_torque, abs=1e-4 * np.abs(their_torque).max())
-    for pin, force in their_forces.items():
-        assert forces.reactions[pin][mechanism.owners[pin][1]].force == approx(force, abs=1e-4 * np.abs(force).max())
+    rows, _, (their_torque,), their_forces = integrate(mechanism, 145, lambda share: None)
+    forces = mechio.forces(mechio.solve(mechanism, times=rows.time[1:]))
+    assert forces.drives[0].effort == approx(their_torque[1:], abs=1e-4 * np.abs(their_torque).max())
+    assert len(their_forces) >= 3
+    for (pin, link), force in their_forces.items():
+        assert forces.reactions[pin][link].force @ [1, 1j] == approx(force[1:], abs=1e-4 * np.abs(force).max())

@@ -6,6 +6,7 @@ from math import floor, log10, sqrt
 import numpy as np
 
 from mechio_solvers.arrays import TURN, Floats
+from mechio_solvers.equations import Equations, columns
 from mechio_solvers.forces import Forces
 from mechio_solvers.laws import extent
 from mechio_solvers.model import Mass, Mechanism
@@ -87,18 +88,23 @@ def travel(mechanism: Mechanism, index: int, times: Floats) -> Floats:
     plan = mechanism.derived(schedule)
     times = np.append(0.0, times)
     position = solve_times(mechanism, times).drives[index].position if plan.curve.limits else plan.laws[index](times)[0]
-    return np.asarray(position[1:] - position[0]) * (1.0 if mechanism.drives[index].is_angle else mechanism.metres)
+    return np.asarray((position[1:] - position[0]) * (1.0 if mechanism.drives[index].is_angle else mechanism.metres))
 
 
 def is_singular(mechanism: Mechanism) -> bool:
     """Whether the motion meets a change point or a limit position, where the drives do not decide the branch."""
     plan = mechanism.derived(schedule)
-    if plan.curve.limits:
+    if (curve := plan.curve).limits:
         return True
-    (low, high), margin = extent(plan.progress, 0.0, plan.duration), 1e-6 * plan.curve.track.scale
-    ahead = np.array(plan.curve.change_points) - low + margin
-    ahead = ahead % plan.curve.length if plan.curve.closed else ahead
-    return bool(((ahead >= 0) & (ahead <= high - low + 2 * margin)).any())
+    (low, high), margin = extent(plan.progress, 0.0, plan.duration), 1e-6 * curve.track.scale
+    places = np.array(curve.change_points)
+    ahead = (places - low + margin) % (curve.length if curve.closed else np.inf)
+    if not (met := places[ahead <= high - low + 2 * margin]).size:
+        return False
+    # A redundant link may hold the branch, as a parallelogram's third crank does.
+    frames = curve.plan.frames(curve.solve((met, 0.0, 0.0), rates=False))
+    slope = columns(Equations(curve.plan.chain).jacobian(frames), slice(1, None))
+    return bool(np.linalg.svd(slope, compute_uv=False).min() < 1e-4)
 
 
 def round_down(value: float) -> float:

@@ -74,8 +74,8 @@ def _settings(count: int, step: float) -> Any:
     """Generalized-alpha at a fixed step. The dense solver with full pivoting accepts redundant joints."""
     settings = exudyn.SimulationSettings()
     settings.solution.file.write = False
-    settings.linearSolverType = exudyn.LinearSolverType.EigenDense
-    settings.linearSolverSettings.ignoreSingularJacobian = True
+    settings.linearSolver.solverType = exudyn.LinearSolverType.EigenDense
+    settings.linearSolver.ignoreSingularJacobian = True
     integration = settings.timeIntegration
     integration.endTime, integration.numberOfSteps = count * step, count
     integration.verboseMode, integration.adaptiveStep = 0, False

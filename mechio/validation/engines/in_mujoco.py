@@ -67,8 +67,8 @@ def _offsets(model: Any, mechanism: Mechanism, rows: Rows, drives: list[str]) ->
     """For each tie whose series is inexact, the constant term that makes it exact after each number of steps."""
     for index, name in enumerate(drives):
         if (law := series(mechanism, index)).misfit:
-            wanted = rows.travel(index)
-            yield model.equality(name).id, law.polynomial[0] + wanted - law(np.arange(len(wanted)) * rows.step)
+            missed = np.subtract(rows.travel(index), law(np.arange(rows.last + 2, dtype=np.float64) * rows.step))
+            yield model.equality(name).id, law.polynomial[0] + missed
 
 
 @contextmanager

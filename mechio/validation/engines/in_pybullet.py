@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from importlib.metadata import version
+from math import inf, sqrt
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,17 +13,21 @@ import numpy as np
 
 from mechio_exporters.output import Options
 from mechio_exporters.robot import urdf
+from mechio_exporters.robot.inertia import inertias
 from mechio_exporters.robot.playback import joint_motion
 from mechio_exporters.robot.simulated import demands, with_raised_masses
 from mechio_exporters.robot.tree import Tree
 from mechio_solvers.arrays import Floats
 from mechio_solvers.errors import InputError
+from mechio_solvers.findings import Finding
 from mechio_solvers.model import Mechanism
 from mechio_solvers.solve import solve_cycle
 
 from .run import EngineError, EngineRun, Progress, Rows, blown_up, columns_of, less_actuator_swing, moving_points
 
 _BUDGET = 50_000
+_SAG = 5e-3
+"""How far the forces alone may move the lightest body in one step, as a share of the size."""
 
 
 def simulate(mechanism: Mechanism, steps: int, progress: Progress) -> EngineRun:
@@ -30,13 +35,23 @@ def simulate(mechanism: Mechanism, steps: int, progress: Progress) -> EngineRun:
     tree, output, names = mechanism.derived(Tree), urdf.write(mechanism, Options()), moving_points(mechanism)
     if jointless := urdf.jointless_drives(tree):
         raise InputError(f"PyBullet cannot run this: {jointless[0].message.partition(';')[0]}; use mujoco or exudyn")
-    rows = Rows(mechanism, demands(tree).step(_BUDGET), steps)
+    step, doubts = _step(tree)
+    rows = Rows(mechanism, step, steps)
     table = _run(output.files[".urdf"], _job(tree, rows, names), rows, progress)
     places = table[:, : 2 * len(names)].reshape(len(table), -1, 2) @ [1, 1j]
     efforts, notes = less_actuator_swing(tree, rows.time, table[:, 2 * len(names) :].T)
     columns = columns_of("PyBullet", mechanism, rows.time, dict(zip(names, places.T, strict=True)), efforts)
-    findings = (*(f for f in output.findings if f.code != "not-carried"), *notes)
-    return EngineRun(columns, with_raised_masses(tree), findings, version("pybullet"), 1e-3, 2e-2, rows.settling)
+    findings = (*(f for f in output.findings if f.code != "not-carried"), *doubts, *notes)
+    return EngineRun(columns, with_raised_masses(tree), findings, version("pybullet"), 1e-3, 1e-2, rows.settling)
+
+
+def _step(tree: Tree) -> tuple[float, list[Finding]]:
+    """The iterative solver leaves a share of each step's sag uncorrected, so slow motions need short steps too."""
+    asked, lightest = demands(tree), min(inertia.mass for inertia in list(inertias(tree)[0].values())[1:])
+    firm = sqrt(_SAG * tree.size * lightest / asked.force) if asked.force else inf
+    step = min(asked.step(_BUDGET), max(firm, asked.duration / (3 * _BUDGET)))
+    message = "this motion is too slow for its forces, so PyBullet may let the loops sag open; mujoco and exudyn do not"
+    return step, [Finding("engine-limit", message)] if step > 4 * firm else []
 
 
 def _job(tree: Tree, rows: Rows, points: list[str]) -> dict[str, Any]:

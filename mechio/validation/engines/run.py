@@ -71,7 +71,7 @@ class Rows:
 
     def travel(self, index: int) -> Floats:
         """How far a drive has moved after each number of steps, in radians or metres."""
-        return travel(self._mechanism, index, np.arange(self.last + 2) * self.step)
+        return travel(self._mechanism, index, np.arange(self.last + 2, dtype=np.float64) * self.step)
 
 
 def moving_points(mechanism: Mechanism) -> list[str]:

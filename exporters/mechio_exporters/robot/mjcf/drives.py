@@ -15,6 +15,7 @@ from mechio_solvers.schedule import schedule
 
 from ...markup import Element, add
 from ...table import drive_name
+from ..simulated import round_down
 from ..tree import Body, Joint, Tree
 from .document import Document
 from .series import Series, series
@@ -53,7 +54,7 @@ def add_drives(document: Document, tree: Tree, settings: Settings) -> list[Findi
             continue
         clock = _add_clock(document, tree, settings) if clock is None else clock
         law = series(mechanism, index)
-        _add_tie(document, clock, name, _coefficients(tree, index), law, settings.step)
+        _add_tie(document, clock, name, _coefficients(tree, index), law, settings.step, _clock_weight(tree, settings))
         if law.misfit > _NOTABLE * (1.0 if drive.is_angle else tree.size):
             miss, unit = (
                 (degrees(law.misfit), "deg") if drive.is_angle else (law.misfit / mechanism.metres, mechanism.units)
@@ -74,18 +75,28 @@ def _add_servo(document: Document, name: str, joint: Joint, inertia: float, step
     document.actuator("velocity", speed, name=f"{name}-speed", **shared, kv=damping)
 
 
+def _clock_weight(tree: Tree, settings: Settings) -> float:
+    return round_down(_CLOCK_WEIGHT * settings.ballast * max(1.0, tree.size**2))
+
+
+def _add_slide(parent: Element, name: str, weight: float, stiffness: float | None = None) -> Element:
+    """A body of the clock. It slides along z, across gravity, and its weight is all in the armature."""
+    body = add(parent, "body", name=name)
+    add(body, "inertial", pos=0j, mass=1e-6, diaginertia=(1e-12, 1e-12, 1e-12))
+    add(body, "joint", name=name, type="slide", axis="0 0 1", armature=weight, stiffness=stiffness)
+    return body
+
+
 def _add_clock(document: Document, tree: Tree, settings: Settings) -> Element:
-    clock = add(document["worldbody"], "body", name=CLOCK)
-    moment = settings.ballast * tree.size**2
-    add(clock, "inertial", pos=0j, mass=settings.ballast, diaginertia=(moment, moment, moment))
-    weight = _CLOCK_WEIGHT * settings.ballast * max(1.0, tree.size**2)
-    add(clock, "joint", name=CLOCK, type="slide", axis="0 0 1", armature=weight)
+    clock = _add_slide(document["worldbody"], CLOCK, _clock_weight(tree, settings))
     add(add(document["tendon"], "fixed", name=CLOCK), "joint", joint=CLOCK, coef=1)
     document.state[CLOCK] = 0.0, 1.0
     return clock
 
 
-def _add_tie(document: Document, clock: Element, name: str, joints: dict[str, int], law: Series, step: float) -> None:
+def _add_tie(
+    document: Document, clock: Element, name: str, joints: dict[str, int], law: Series, step: float, weight: float
+) -> None:
     """The drive less its waves is a tendon, whose length is held to a polynomial of the clock.
 
     Each wave's stiffness and first speed are those for which MuJoCo's steps land exactly on the sine.
@@ -93,12 +104,9 @@ def _add_tie(document: Document, clock: Element, name: str, joints: dict[str, in
     tendon = add(document["tendon"], "fixed", name=name)
     for joint, coefficient in joints.items():
         add(tendon, "joint", joint=joint, coef=coefficient)
-    weight = float(str(clock[1].get("armature")))
     for number, wave in enumerate(law.waves, 1):
         joint, stiffness = f"{CLOCK}-{name}-{number}", weight * (2 * sin(wave.omega * step / 2) / step) ** 2
-        holder = add(clock, "body", name=joint)
-        add(holder, "inertial", **dict(clock[0].attrib))
-        add(holder, "joint", name=joint, type="slide", axis="0 0 1", armature=weight, stiffness=stiffness)
+        _add_slide(clock, joint, weight, stiffness)
         add(tendon, "joint", joint=joint, coef=-1)
         before, now = wave(np.array([-step, 0.0]))[0]
         document.state[joint] = float(now), float(now - before) / step
