@@ -8,7 +8,7 @@ from mechio_solvers.model import Mechanism
 from . import registry
 from .description.quantities import length_in, quantity
 from .files import PathLike, located
-from .importers.options import Names, Pairs
+from .importers.options import Names, Pairs, ReadOptions
 from .loading import as_mechanism, load
 from .verification.mechanisms import compare
 from .verification.report import Report
@@ -41,7 +41,7 @@ def verify(
     with located(path):
         entry = registry.of_file(path)
         if (module := registry.checker(entry)) is not None:
-            report: Report = module.check(ours, path, allowed)
+            report: Report = module.check(ours, path, allowed, ReadOptions.given(assume_units, join, drive, ground))
             return report
         if not entry.reads:
             raise InputError(f"a file of this kind ({entry.name}) has nothing to measure; verify another export")

@@ -45,7 +45,7 @@ class Format:
 
 FORMATS = (
     Format("toml", (".toml",), "the mechanism file", "mechio's own"),
-    Format("dxf", (".dxf",), "skeleton sketch at 1:1", "ezdxf audit, LibreCAD", "dxf", "dxf"),
+    Format("dxf", (".dxf",), "skeleton sketch at 1:1", "ezdxf audit, LibreCAD", "dxf", "dxf", "drawings"),
     Format(
         "keyframes",
         (".csv", ".json"),
@@ -77,6 +77,7 @@ FORMATS = (
     Format("adams", (".cmd", ".adm", ".acf"), "Adams View and Solver models", "not opened in Adams", "adams", "adams"),
     Format("linkage", (".linkage2",), "model for the Linkage program", "no real program", "linkage", "linkage"),
     Format("fusion", (".fusion.json",), "script for Autodesk Fusion", "no real program", "fusion", "fusion"),
+    Format("html", (".html",), "offline viewer with plots", "Chromium", "viewer", None, "viewer"),
 )
 
 
@@ -136,5 +137,5 @@ def reader(entry: Format) -> ModuleType | None:
 
 
 def checker(entry: Format) -> ModuleType | None:
-    """The module with `check(mechanism, path, tolerance)`, for a format that holds no whole mechanism."""
+    """The module with `check(mechanism, path, tolerance, options)`, where reading a mechanism is not enough."""
     return _module(entry, "mechio.verification", entry._checker)

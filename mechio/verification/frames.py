@@ -18,11 +18,12 @@ from mechio_solvers.schedule import schedule
 from mechio_solvers.solve import solve_times
 
 from ..importers.keyframes import read_keyframes
+from ..importers.options import ReadOptions
 from .mechanisms import error
 from .report import Dimension, Report
 
 
-def check(mechanism: Mechanism, path: Path, tolerance: float) -> Report:
+def check(mechanism: Mechanism, path: Path, tolerance: float, options: ReadOptions) -> Report:
     """Each row of the report is the worst error over all frames."""
     channels, tree = read_keyframes(path), mechanism.derived(Tree)
     wanted = [f"{joint.name}.{key}" for joint, _, _ in tree.joints for key in ("position", "velocity")]

@@ -1,5 +1,6 @@
 """Compares two mechanisms."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 from math import isclose
@@ -22,12 +23,15 @@ def error(code: str, message: str) -> Finding:
     return Finding(code, message, Severity.ERROR)
 
 
+def held_against(findings: Iterable[Finding], metres: float) -> list[Finding]:
+    """A reader's findings, as errors where the file contradicts itself by more than a tolerance."""
+    return [replace(f, severity=Severity.ERROR) if f.gap and f.gap > metres else f for f in findings]
+
+
 def compare(ours: Mechanism, theirs: Mechanism, file: str, tolerance: float) -> Report:
     """Topology, dimensions and branch. `tolerance` is in our length unit."""
     comparer = _Comparer(ours, theirs, tolerance)
-    findings = [
-        replace(f, severity=Severity.ERROR) if f.gap and f.gap > tolerance * ours.metres else f for f in theirs.findings
-    ]
+    findings = held_against(theirs.findings, tolerance * ours.metres)
     best, same_branch = comparer.best()
     if best is None:
         message = f"another topology: expected {comparer.ours.summary()}, found {comparer.theirs().summary()}"
@@ -76,7 +80,7 @@ class _Comparer:
         if best.ok and same_branch:
             return findings
         if (factor := self._common_factor(best)) is not None:
-            findings.append(_scale_finding(factor, self.other.units))
+            findings.append(scale_finding(factor, self.other.units))
             if self.passes(factor):
                 return findings
         if self.passes(factor or 1.0, mirrored=True):
@@ -117,7 +121,8 @@ class _Comparer:
         return float(np.median(ratios))
 
 
-def _scale_finding(factor: float, units: str) -> Finding:
+def scale_finding(factor: float, units: str) -> Finding:
+    """The error for lengths in `units` that are all `factor` times what they should be."""
     size = f"{factor:.6g} times too large" if factor > 1 else f"{1 / factor:.6g} times too small"
     if not any(isclose(factor, a / b, rel_tol=1e-3) for a in METRES.values() for b in METRES.values()):
         return error("scale", f"every length is {size}; the file is drawn to another scale")

@@ -6,6 +6,7 @@ Labels give names, and tell apart points that coincide. Every place comes from t
 import json
 from cmath import rect
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -14,7 +15,7 @@ from ezdxf.document import Drawing
 from ezdxf.entities.dxfentity import DXFEntity
 
 from mechio_solvers.errors import InputError
-from mechio_solvers.findings import Finding, note
+from mechio_solvers.findings import note
 from mechio_solvers.model import Mechanism, Slider, heading
 
 from ..draft import Draft, fresh, with_labelled_drives
@@ -36,9 +37,15 @@ class _Layer:
     blocks: list[complex] = field(default_factory=list)
 
 
-def read_sketch(drawing: Drawing, name: str, units: str, reason: Finding) -> Mechanism:
-    """The mechanism that the layers describe."""
-    return _Sketch(drawing, Draft(name, units, findings=[reason])).mechanism()
+def is_layered(drawing: Drawing, drawn: Sequence[Any]) -> bool:
+    """Whether a drawing has our labels, or at least our layers for the pins and the ground."""
+    used = {entity.dxf.layer.casefold() for entity in drawn if entity.dxf.is_supported("layer")}
+    return {"pins", "ground"} <= used or any("role" in _label(layer) for layer in drawing.layers)
+
+
+def read_sketch(drawing: Drawing, drawn: Sequence[Any], draft: Draft) -> Mechanism:
+    """The mechanism that the layers of the `drawn` entities describe."""
+    return _Sketch(_layers(drawing, drawn), draft).mechanism()
 
 
 def _label(entity: DXFEntity) -> dict[str, Any]:
@@ -52,13 +59,12 @@ def _label(entity: DXFEntity) -> dict[str, Any]:
     return {k: v for k, v in content.items() if isinstance(v, kinds.get(k, str))} if isinstance(content, dict) else {}
 
 
-def _layers(drawing: Drawing) -> dict[str, _Layer]:
+def _layers(drawing: Drawing, drawn: Sequence[Any]) -> dict[str, _Layer]:
     layers: dict[str, _Layer] = defaultdict(_Layer)
     spelling = {layer.dxf.name.casefold(): layer.dxf.name for layer in drawing.layers}
     for entry in drawing.layers:
         layers[entry.dxf.name].label = _label(entry)
-    entity: Any
-    for entity in drawing.modelspace():
+    for entity in (entity for entity in drawn if entity.dxf.is_supported("layer")):
         layer, kind = layers[spelling.get(entity.dxf.layer.casefold(), entity.dxf.layer)], entity.dxftype()
         names = [*(str(name) for name in _label(entity).get("names", ())), None, None]
         if kind == "CIRCLE":
@@ -69,6 +75,9 @@ def _layers(drawing: Drawing) -> dict[str, _Layer]:
             layer.ends += [_Mark(complex(end.x, end.y), name) for end, name in zip(ends, names, strict=False)]
         elif kind == "LWPOLYLINE" and entity.closed and len(entity) == 4:
             layer.blocks.append(sum(complex(corner.x, corner.y) for corner in entity.vertices_in_wcs()) / 4)
+        elif kind in ("LWPOLYLINE", "POLYLINE"):
+            corners = entity.vertices_in_wcs() if kind == "LWPOLYLINE" else entity.points_in_wcs()
+            layer.ends += [_Mark(complex(corner.x, corner.y), None) for corner in corners]
     return layers
 
 
@@ -79,11 +88,11 @@ def _role(name: str, layer: _Layer) -> str:
 
 
 class _Sketch:
-    def __init__(self, drawing: Drawing, draft: Draft) -> None:
+    def __init__(self, layers: dict[str, _Layer], draft: Draft) -> None:
         self.draft = draft
         self.by_role: dict[str, dict[str, _Layer]] = defaultdict(dict)
         self.renamed: dict[str, str] = {}
-        for name, layer in _layers(drawing).items():
+        for name, layer in layers.items():
             if layer.ends or layer.circles:
                 role = _role(name, layer)
                 own = layer.label.get("name") if layer.label.get("layer") == name else None

@@ -25,7 +25,7 @@ class Solver:
 
     def __init__(self, mechanism: Mechanism) -> None:
         if mechanism.ground is None:
-            raise InputError('no link is fixed, so nothing can be solved; name one link "ground"')
+            raise InputError('no link is fixed, so nothing can be solved; name one link "ground", or use --ground')
         self.mechanism = mechanism
         self.plan = make_plan(Chain(mechanism))
         self.home = home_pose(self.plan)
