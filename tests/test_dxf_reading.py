@@ -132,10 +132,10 @@ def test_overlapping_plates_are_refused(tmp_path):
         verify(tmp_path, drawing)
 
 
-def lines(mechanism, scale=1.0, circles=False):
-    """The bars of a mechanism's start pose, and each slider's line, with nothing else said."""
-    drawing, motion = ezdxf.new("R2010", units=4), mechio.solve(mechanism, 1)
-    at = {name: tuple(scale * point.position[0]) for name, point in motion.points.items()}
+def lines(mechanism, scale=1.0, circles=False, row=1):
+    """The bars of a mechanism in one pose, and each slider's line, with nothing else said."""
+    drawing, motion = ezdxf.new("R2010", units=4), mechio.solve(mechanism, 7)
+    at = {name: tuple(scale * point.position[row]) for name, point in motion.points.items()}
     bars = [pair for link in mechanism.moving_links for pair in combinations(link.points, 2)]
     for a, b in [*bars, *(slider.line for slider in mechanism.sliders)]:
         drawing.modelspace().add_line(at[a], at[b])
@@ -158,7 +158,7 @@ def test_line_sketch_with_a_wrong_bar(tmp_path):
 
 
 def test_line_sketch_imports_once_ground_and_drive_are_named(tmp_path):
-    lines(FOUR_BAR, circles=True).saveas(path := tmp_path / "d.dxf")
+    lines(FOUR_BAR, circles=True, row=0).saveas(path := tmp_path / "d.dxf")
     assert "--ground" in run("solve", path).err
     assert run("import", path, "--ground", "A0,B0", "--drive", "A0", "-o", tmp_path / "m.toml").code == 0
     assert motion_difference(FOUR_BAR, mechio.load(tmp_path / "m.toml")) < 1e-9

@@ -9,7 +9,8 @@ import pytest
 import mechio
 from support import fixture, run, sample, track
 
-WITH_PLATES = """fusion-two-hole-bar fusion-bar-ellipse-hole illustrator-nested-blocks-wrong-units solidworks-pendulum-links
+WITH_PLATES = """fusion-two-hole-bar fusion-bar-ellipse-hole illustrator-nested-blocks-wrong-units
+solidworks-pendulum-links
 solidworks-crank-arm-d-hole solidworks-r13-metres-no-units solidworks-finger-link-cp1253 mearm-all-splines-cm
 mearm-one-block-layer-per-part openscad-drawing-machine-bars freecad-two-hole-slat solvespace-whitworth-slotted-lever"""
 MISLEADING = {"illustrator-nested-blocks-wrong-units": "mm", "solidworks-r13-metres-no-units": "m"}

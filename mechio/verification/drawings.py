@@ -34,7 +34,9 @@ def check(mechanism: Mechanism, path: Path, tolerance: float, options: ReadOptio
     if options.ground is not None or mechanism.ground is None:
         return compare(mechanism, read(path, options), str(path), tolerance)
     reports = []
-    for pivots in _grounds(mechanism, content, scale):
+    longest = max(abs(a - b) for ends in content.bars.values() for a, b in combinations(ends.values(), 2))
+    rescaled = _grounds(mechanism, content, mechanism.size / longest)[:10]
+    for pivots in dict.fromkeys([*_grounds(mechanism, content, scale), *rescaled]):
         with suppress(MechioError):
             report = compare(mechanism, content.grounded(pivots, len(mechanism.drives) or 1), str(path), tolerance)
             fixed = note("ground", f"the points {', '.join(pivots)} are taken as fixed")

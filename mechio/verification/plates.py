@@ -27,7 +27,7 @@ from .patterns import Pattern, Placing, best_placing
 from .report import Dimension, Report
 
 _ALIKE = 0.15
-"""A piece whose holes are further than this share of its size from a link's is another part, not that link made wrong."""
+"""Holes further than this share of a link's size from its own belong to another part, not to that link made wrong."""
 
 
 def compare_pieces(
@@ -188,8 +188,8 @@ def _further_sizes(
     centre, slack = outline.first / outline.area, abs(piece.area / outline.area - 1) * np.sqrt(outline.area)
     if len(points) + len(placing.grooves) > 1:
         yield "holes off their place in the outline", 0.0, abs(piece.centre - centre), slack
-    for name, (expected, found) in points.items() if len(points) == 1 else ():
-        yield f"{name} from the middle of the outline", abs(expected - centre), abs(found - piece.centre), slack
+    for name, (ours, theirs) in points.items() if len(points) == 1 else ():
+        yield f"{name} from the middle of the outline", abs(ours - centre), abs(theirs - piece.centre), slack
 
 
 def _remarks(m: Mechanism, pattern: Pattern, placing: Placing, tolerance: float) -> Iterator[Finding]:

@@ -46,7 +46,8 @@ def find_loops(curves: Sequence[Curve]) -> Loops:
     """Curves are joined at their ends only, so a line that crosses an outline does not cut it."""
     size, found = extent(curves), Loops()
     ends = np.array([curve.points[[0, -1]] for curve in curves]).ravel()
-    nodes, edges, seen = clusters(ends, MEET * size), {}, defaultdict(list)
+    nodes, edges = clusters(ends, MEET * size), {}
+    seen: dict[tuple[int, int], list[complex]] = defaultdict(list)
     for index, curve in enumerate(curves):
         a, b = nodes[2 * index], nodes[2 * index + 1]
         mark = (
@@ -79,10 +80,10 @@ def _bridged(edges: Edges, ends: Complexes, reach: float, gaps: list[float]) -> 
     own = {frozenset(pair) for pair in edges.values()}
     joined = {}
     for index, other in enumerate(nearest):
-        if index < other and nearest[other] == index and distance[index] <= reach:
-            if frozenset((free[index], free[other])) not in own:
-                joined[free[other]] = free[index]
-                gaps.append(float(distance[index]))
+        mutual = index < other and nearest[other] == index
+        if mutual and distance[index] <= reach and frozenset((free[index], free[other])) not in own:
+            joined[free[other]] = free[index]
+            gaps.append(float(distance[index]))
     return {index: (joined.get(a, a), joined.get(b, b)) for index, (a, b) in edges.items()}
 
 

@@ -91,7 +91,8 @@ def _nesting(regions: np.ndarray) -> tuple[dict[int, list[int]], list[tuple[int,
     inside: dict[int, list[int]] = defaultdict(list)
     if not len(regions):
         return inside, []
-    areas, parents, crossed = shapely.area(regions), {}, []
+    areas, crossed = shapely.area(regions), []
+    parents: dict[int, int] = {}
     large, small = shapely.STRtree(regions).query(regions, "intersects")
     for a, b in ((a, b) for a, b in zip(large.tolist(), small.tolist(), strict=True) if (areas[a], a) > (areas[b], b)):
         shapely.prepare(regions[a])

@@ -69,7 +69,7 @@ class Skeleton:
     def _built(self, pivots: Collection[str], sliding: Collection[tuple[str, str]]) -> Mechanism:
         links = {"ground": {point: self.points[point] for point in pivots}}
         for name, ends in self.bars.items():
-            fixed = ends.keys() <= {*pivots} or any(bar == name and self._is_free(name) for _, bar in sliding)
+            fixed = ends.keys() <= {*pivots} or any(bar == name and self._is_free(name, pivots) for _, bar in sliding)
             links.setdefault("ground" if fixed else name, {}).update(ends)
         draft = replace(self.draft, ground="ground", links=links, sliders=[], findings=list(self.draft.findings))
         for point, bar in self.riders:
@@ -83,15 +83,17 @@ class Skeleton:
                 links[guide][point] = self.points[point]
         return _welded(draft)
 
-    def _is_free(self, bar: str) -> bool:
-        """Whether a line shares no end, so that it can only be a fixed guide."""
-        return not any(ends.keys() & self.bars[bar].keys() for name, ends in self.bars.items() if name != bar)
+    def _is_free(self, bar: str, pivots: Collection[str]) -> bool:
+        """Whether no moving bar ends on a line's ends, so that it can only be a fixed guide."""
+        own = self.bars[bar].keys() - pivots
+        return not any(own & ends.keys() for name, ends in self.bars.items() if name != bar)
 
 
 def _welded(draft: Draft) -> Mechanism:
     """Bars that form rigid triangles, as one link each."""
-    bars, links, new = draft.build(), {}, {}
-    for body in Chain(bars).bodies:
+    links: dict[str, dict[str, complex]] = {}
+    new: dict[str, str] = {}
+    for body in Chain(draft.build()).bodies:
         points = {point: at for link in body.turns for point, at in draft.links[link].items()}
         name = (
             "ground" if "ground" in body.turns else "-".join(points) if len(body.turns) > 1 else next(iter(body.turns))
