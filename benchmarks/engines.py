@@ -22,12 +22,9 @@ def errors(run: EngineRun) -> tuple[float, float | None]:
         if mechanism.ground not in mechanism.owners[name]:
             theirs = np.transpose([columns[f"{name}.{axis} [{mechanism.units}]"] for axis in "xy"])
             misses.append(np.linalg.norm(theirs - point.position, axis=1).max())
-    efforts = [values for heading, values in columns.items() if heading.endswith(("[N*m]", "[N]"))]
-    shares = [
-        np.abs(theirs - ours)[time >= run.settling].max() / np.abs(ours).max()
-        for theirs, (ours, _) in zip(efforts, mechio.forces(motion).drives, strict=False)
-        if ours.any()
-    ]
+    efforts = [heading for heading in columns if heading.endswith(("[N*m]", "[N]"))]
+    ours = mechio.table(motion) if efforts else {}
+    shares = [np.abs(columns[e] - ours[e])[time >= run.settling].max() / np.abs(ours[e]).max() for e in efforts]
     return np.max(misses) / mechanism.size, np.max(shares) if shares else None
 
 

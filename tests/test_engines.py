@@ -13,7 +13,7 @@ from mechio.validation import engines
 from mechio.validation.engines import ENGINES, EngineError, run_engine
 from mechio_exporters.output import NotWritableError, Options
 from mechio_exporters.robot import mjcf, urdf
-from mechio_solvers.model import Load, Spring
+from mechio_solvers.model import Load, Mass, Spring
 from oddities import EVERY_MECHANISM, ODDITIES, every_mechanism
 from support import every_fixture, fixture, module
 
@@ -172,6 +172,12 @@ def test_a_run_is_quiet_reports_progress_and_shows_a_wrong_length_or_mass(engine
     assert np.less(errors(run), LIMITS[engine]).all()
     assert errors(replace(run, mechanism=cutter(coupler=100.5)))[0] > run.tolerance
     assert errors(replace(run, mechanism=cutter(mass=1.55)))[1] > run.effort_tolerance
+
+
+@pytest.mark.parametrize("engine", ["mujoco", "exudyn"])
+def test_an_effort_of_zero_is_not_judged_by_its_noise(engine):
+    run = assert_agrees(engine, replace(ODDITIES["lone-crank"], masses=(Mass("crank", "O", 2.0, 0.1),)))
+    assert ("no-effort" in codes(run), list(run.columns)) == (True, ["time [s]", "A.x [mm]", "A.y [mm]"])
 
 
 def spoil(monkeypatch, writer, old, new):

@@ -8,12 +8,13 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from mechio_exporters.robot.simulated import is_singular
+from mechio_exporters.robot.tree import Tree
 from mechio_solvers.errors import InputError, MissingExtraError, unknown
 from mechio_solvers.findings import Finding
 from mechio_solvers.model import Mechanism
 from mechio_solvers.solve import solve_cycle
 
-from .run import EngineError, EngineRun, Progress
+from .run import EngineError, EngineRun, Progress, without_idle_efforts
 
 __all__ = ["ENGINES", "EngineError", "EngineRun", "run_engine"]
 
@@ -41,4 +42,4 @@ def run_engine(name: str, mechanism: Mechanism, steps: int = 360, progress: Prog
         findings.append(Finding("singular-motion", message))
     simulate = import_module(f"{__name__}.in_{engine}").simulate
     run: EngineRun = simulate(mechanism, steps, progress or (lambda share: None))
-    return replace(run, findings=(*run.findings, *findings))
+    return without_idle_efforts(replace(run, findings=(*run.findings, *findings)), mechanism.derived(Tree))

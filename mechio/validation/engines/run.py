@@ -1,19 +1,19 @@
 """What the engines share: when rows are recorded, and the result."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 
 from mechio_exporters.robot.inertia import inertias
-from mechio_exporters.robot.simulated import is_singular, travel
+from mechio_exporters.robot.simulated import demands, is_singular, travel, with_raised_masses
 from mechio_exporters.robot.tree import Tree
 from mechio_exporters.table import drive_name
-from mechio_solvers.arrays import Complexes, Floats
+from mechio_solvers.arrays import TURN, Complexes, Floats
 from mechio_solvers.errors import InputError, MechioError
 from mechio_solvers.findings import Finding, note
-from mechio_solvers.forces import acts
+from mechio_solvers.forces import Forces, acts
 from mechio_solvers.model import Mechanism
 from mechio_solvers.motion import solution_of
 from mechio_solvers.schedule import schedule
@@ -22,6 +22,8 @@ from mechio_solvers.solve import solve_times
 Progress: TypeAlias = Callable[[float], object]
 
 MOST_STEPS = 20_000_000
+_IDLE = 1e-5
+"""An effort below this share of the forces at work is lost in an engine's noise."""
 _CALM = 15
 """The steps in which an engine settles."""
 
@@ -90,12 +92,30 @@ def columns_of(
     for name, path in points.items():
         for axis, values in (("x", path.real), ("y", path.imag)):
             columns[f"{name}.{axis} [{mechanism.units}]"] = values / mechanism.metres
-    for index, drive in enumerate(() if is_singular(mechanism) else mechanism.drives):
-        quantity = "torque [N*m]" if drive.is_angle else "force [N]"
-        columns[f"{drive_name(index, len(mechanism.drives))}.{quantity}"] = efforts[index]
+    for index in range(0 if is_singular(mechanism) else len(mechanism.drives)):
+        columns[_effort_heading(mechanism, index)] = efforts[index]
     if not (finite := np.isfinite(list(columns.values())).all(axis=0)).all():
         raise blown_up(engine, float(time[finite.argmin()]))
     return columns
+
+
+def _effort_heading(mechanism: Mechanism, index: int) -> str:
+    quantity = "torque [N*m]" if mechanism.drives[index].is_angle else "force [N]"
+    return f"{drive_name(index, len(mechanism.drives))}.{quantity}"
+
+
+def without_idle_efforts(run: EngineRun, tree: Tree) -> EngineRun:
+    """Leave out each effort that is as good as zero for both the engine and mechio: it has no peak to judge it by."""
+    mechanism, asked, time = run.mechanism, demands(tree), run.columns["time [s]"]
+    inertia = sum(mass.mass * tree.size + mass.inertia / tree.size for mass in with_raised_masses(tree).masses)
+    force, columns, findings = asked.force + inertia * (TURN / asked.duration) ** 2, dict(run.columns), []
+    for index, (ours, _) in enumerate(Forces(solve_times(mechanism, time)).drives):
+        drive, heading = mechanism.drives[index], _effort_heading(mechanism, index)
+        least = _IDLE * force * (tree.size if drive.is_angle else 1.0)
+        if heading in columns and np.abs([ours, columns[heading]])[:, time >= run.settling].max() < least:
+            del columns[heading]
+            findings.append(note("no-effort", f"driving {drive.name} takes next to no effort, in the engine too"))
+    return replace(run, columns=columns, findings=(*run.findings, *findings))
 
 
 def blown_up(engine: str, time: float) -> EngineError:
