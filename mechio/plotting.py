@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from mechio_exporters.plots import curves, pages
+from mechio_exporters.plots import columns, curves, pages
 from mechio_exporters.plots.animation import MOST_FRAMES, Animation
 from mechio_exporters.plots.chart import design_chart
 from mechio_exporters.plots.scene import Scene, pose_of
@@ -141,7 +141,7 @@ def _page(mechanism: Mechanism, request: Request) -> Picture:
         return Picture(pages.mechanism_page(scene, caption), findings)
     across = curves.abscissa(motion, request.against, chosen)
     if drawn:
-        topics = curves.topics(motion, curves.columns_of(motion))
+        topics = columns.topics(motion, columns.columns_of(motion))
         figure = pages.overview_page(motion, scene, topics, across, caption)
     else:
         figure = pages.curves_page(motion, _panels(motion, request), across)
@@ -149,13 +149,13 @@ def _page(mechanism: Mechanism, request: Request) -> Picture:
     return Picture(figure, (*findings, *(Forces(motion).findings if shows_forces else ())))
 
 
-def _panels(motion: Motion, request: Request) -> list[curves.Panel]:
+def _panels(motion: Motion, request: Request) -> list[columns.Panel]:
     if request.kind == "mechanism":
         return []
-    columns = curves.columns_of(motion)
+    table = columns.columns_of(motion)
     if request.columns:
-        return curves.named_panels(columns, request.columns)
-    topics = curves.topics(motion, columns)
+        return columns.named_panels(table, request.columns)
+    topics = columns.topics(motion, table)
     if request.kind is None or request.kind == "overview":
         return pages.output_panels(motion, topics)
     if not topics[request.kind]:

@@ -8,6 +8,8 @@ from types import ModuleType
 
 from mechio_solvers.errors import InputError, MissingExtraError, listing, unknown
 
+from .files import files_in
+
 
 @dataclass(frozen=True)
 class Format:
@@ -77,6 +79,18 @@ FORMATS = (
     Format("adams", (".cmd", ".adm", ".acf"), "Adams View and Solver models", "not opened in Adams", "adams", "adams"),
     Format("linkage", (".linkage2",), "model for the Linkage program", "no real program", "linkage", "linkage"),
     Format("fusion", (".fusion.json",), "script for Autodesk Fusion", "no real program", "fusion", "fusion"),
+    Format(
+        "parts",
+        (".parts.dxf", ".parts.svg"),
+        "flat parts for a laser cutter",
+        "ezdxf audit, LibreCAD",
+        "cutting.parts",
+        None,
+        "drawings",
+    ),
+    Format("stl", (".stl",), "a mesh of each link", "trimesh", "solids.stl", None, "stl"),
+    Format("step", (".step", ".stp"), "solid assembly", "OpenCascade", "solids.step", None, "step", ("OCP", "step")),
+    Format("gltf", (".glb",), "animated 3-D model", "Khronos validator, trimesh", "solids.gltf", None, "gltf"),
     Format("html", (".html",), "offline viewer with plots", "Chromium", "viewer", None, "viewer"),
 )
 
@@ -108,6 +122,8 @@ def of_file(path: Path) -> Format:
     script = path.is_file() and path.suffix.casefold() in (".py", ".manifest")
     if ((path.parent if script else path) / "design.fusion.json").is_file():
         return by_name("fusion")
+    if files_in(path, ".stl"):
+        return by_name("stl")
     if not path.is_file():
         raise InputError(
             "this is a folder; name a file in it"

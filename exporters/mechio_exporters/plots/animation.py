@@ -11,11 +11,13 @@ from PIL import Image
 
 from mechio_solvers.motion import Motion
 
-from .curves import Abscissa, Panel, draw_panel
+from ..palette import COLOURS
+from .columns import Panel
+from .curves import Abscissa, draw_panel
 from .linkage import Drawing
 from .pages import add_link_key
 from .scene import Scene, pose_of
-from .style import COLOURS, FONT_SIZE, GRID, INK, new_figure
+from .style import FONT_SIZE, GRID, INK, new_figure
 
 MOST_FRAMES = 500
 _LOOP = 4000

@@ -9,7 +9,8 @@ from mechio_solvers.analysis.four_bar import as_four_bar, classify
 from mechio_solvers.errors import InputError
 from mechio_solvers.model import Mechanism
 
-from .style import ACCENT, COLOURS, FONT_SIZE, GREY, INK, add_caption, add_legend, new_figure, style_axes
+from ..palette import COLOURS
+from .style import ACCENT, FONT_SIZE, GREY, INK, add_caption, add_legend, new_figure, style_axes
 
 _FILLS = {"Grashof": "#d9efe6", "triple rocker": "#fdf1d8"}
 

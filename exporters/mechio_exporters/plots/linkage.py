@@ -14,10 +14,11 @@ from mechio_solvers.arrays import Complexes, as_xy
 from mechio_solvers.model import Slider
 from mechio_solvers.motion import Motion
 
+from ..palette import link_colours
 from . import symbols
 from .labels import label_offsets
 from .scene import Pose, Scene, pose_of
-from .style import ACCENT, FONT_SIZE, GREY, INK, PLAIN, link_colours, printable, style_axes
+from .style import ACCENT, FONT_SIZE, GREY, INK, PLAIN, printable, style_axes
 
 _MOST_LABELS = 60
 _PIN_PATH = "#a8b0b9"

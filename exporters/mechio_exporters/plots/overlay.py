@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 
 from mechio_solvers.arrays import Floats
 
-from .style import ACCENT, COLOURS, GRID, add_caption, add_legend, new_figure, printable, style_axes
+from ..palette import COLOURS
+from .style import ACCENT, GRID, add_caption, add_legend, new_figure, printable, style_axes
 
 
 class Overlay(NamedTuple):

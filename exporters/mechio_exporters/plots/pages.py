@@ -12,10 +12,12 @@ from mechio_solvers.arrays import as_xy
 from mechio_solvers.model import Mechanism
 from mechio_solvers.motion import Motion
 
-from .curves import Abscissa, Panel, draw_panel
+from ..palette import link_colours
+from .columns import Panel
+from .curves import Abscissa, draw_panel
 from .linkage import draw_scene
 from .scene import Scene
-from .style import FONT_SIZE, add_caption, add_legend, link_colours, new_figure
+from .style import FONT_SIZE, add_caption, add_legend, new_figure
 
 _MOST_ASSEMBLIES = 16
 

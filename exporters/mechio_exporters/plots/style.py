@@ -10,11 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from mechio_solvers.model import Mechanism
-
 INK, GREY, GRID, ACCENT = "#22272e", "#6e7781", "#e6e9ec", "#c1272d"
-COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6f4e9c", "#8a8f2a")
-"""The first six are Okabe and Ito's, which colour-blind readers can tell apart."""
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties under which a dollar sign is a dollar sign."""
 FONT_SIZE = 9
@@ -26,11 +22,6 @@ def printable(text: str, most: int = 40) -> str:
     """A user's text on one line, cut to a length that leaves room for the picture."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     return text if len(text) <= most else f"{text[: most - 1]}…"
-
-
-def link_colours(mechanism: Mechanism) -> dict[str, str]:
-    """Each moving link's colour, the same in the drawing and in every curve."""
-    return {link.name: COLOURS[index % len(COLOURS)] for index, link in enumerate(mechanism.moving_links)}
 
 
 def new_figure(title: str, width: float, height: float) -> Figure:
