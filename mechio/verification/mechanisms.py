@@ -79,7 +79,7 @@ class _Comparer:
             )
         if best.ok and same_branch:
             return findings
-        if (factor := self._common_factor(best)) is not None:
+        if (factor := self._common_factor(best) or self._unit_factor()) is not None:
             findings.append(scale_finding(factor, self.other.units))
             if self.passes(factor):
                 return findings
@@ -99,6 +99,12 @@ class _Comparer:
                 error("branch", "the file is assembled on another branch, which this mechanism cannot move to")
             )
         return findings
+
+    def _unit_factor(self) -> float | None:
+        """The ratio of two units that makes the file pass. At a wrong scale, like links may have been matched amiss."""
+        rough = self.theirs().size / self.ours.size
+        factor = min((a / b for a in METRES.values() for b in METRES.values()), key=lambda f: abs(np.log(f / rough)))
+        return factor if factor != 1 and self.passes(factor) else None
 
     def _common_factor(self, best: Comparison) -> float | None:
         """The one factor by which all distances between pins, or where those are few all lengths, are off."""

@@ -58,11 +58,11 @@ class Skeleton:
         return list(dict.fromkeys(found))
 
     def grounded(self, pivots: Collection[str], freedoms: int) -> Mechanism:
-        """The mechanism with these points fixed. As few riders as give it enough `freedoms` are taken to slide."""
+        """The mechanism with these points fixed. As few riders as give it these `freedoms` are taken to slide."""
         choices = [c for count in range(len(self.riders[:6]) + 1) for c in combinations(self.riders[:6], count)]
         for sliding in choices:
             with suppress(MechioError):
-                if mobility(found := self._built(pivots, sliding)) >= freedoms:
+                if mobility(found := self._built(pivots, sliding)) == freedoms:
                     return found
         return self._built(pivots, ())
 
