@@ -11,7 +11,7 @@ from mechio_solvers.arrays import TURN
 from mechio_solvers.findings import Finding
 
 from ..inertia import inertias
-from ..simulated import Demands, demands, is_singular, round_down
+from ..simulated import ADVANCE, Demands, demands, is_singular, round_down
 from ..tree import Joint, Tree
 
 IMPEDANCE = 0.9999
@@ -21,6 +21,7 @@ _ARMATURE_SHARE = 2e-4
 _MOMENTUM = 100.0
 """At a change point or a limit position, the armature's inertia outweighs the other forces this many times."""
 _BUDGET = 1_000_000
+"""Forces alone never ask for more steps than this over the motion."""
 _GIVE = 2e-8
 """How far the applied forces may open a loop, as a share of the size. Leverage multiplies it."""
 
@@ -46,7 +47,7 @@ def settings(tree: Tree) -> Settings:
         amount = momentum * reach**2 or _unfelt_armature(tree, joint, asked)
         armature[joint.name] = round_down(amount) if amount else 0.0
         lightest = min(lightest, masses[body].mass + armature[joint.name] / reach**2)
-    step = asked.step(_BUDGET)
+    step = ADVANCE / asked.pace
     if asked.force:
         firm = sqrt(_GIVE * size * lightest / ((1 - IMPEDANCE) * asked.force))
         step = min(step, max(firm, asked.duration / _BUDGET))
