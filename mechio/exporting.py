@@ -1,5 +1,6 @@
 """`export`: write, read back, verify."""
 
+import datetime
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -31,12 +32,17 @@ def export(
     name: str | None = None,
     keep: Iterable[PathLike] = (),
     install_fusion: bool = False,
+    paper: str | None = None,
+    author: str = "",
+    date: datetime.date | str | None = None,
+    general_tolerance: float | str | None = None,
 ) -> list[Report]:
     """Write one file, if `path` has a format's suffix, or else the formats `to` (default: all) into that folder.
 
     Each file is read back and verified; the reports also say what its format could not carry. `at` is the pose of
     drawings, `max_gap` bounds the loop gap between keyframes, and `name` starts the file names in a folder. Files in
     `keep` are never written over. `install_fusion` also copies the Fusion script into Fusion's scripts folder.
+    `paper`, `author`, `date` and `general_tolerance` are for the drawing sheets.
     """
     keep = [*keep, *([] if isinstance(mechanism, Mechanism) else [mechanism])]
     mechanism, path = as_mechanism(mechanism), Path(path)
@@ -48,6 +54,11 @@ def export(
         steps=steps,
         at=None if at is None else _one_position(mechanism, at),
         max_gap=None if max_gap is None else positive_length("max_gap", max_gap, mechanism),
+        paper=None if paper is None else str(paper),
+        author=str(author or ""),
+        date=None if date is None else str(date),
+        general_tolerance=_general_tolerance(general_tolerance, mechanism),
+        one_file=implied is not None,
     )
     written: list[tuple[Format, Output, dict[Path, bytes]]] = []
     left_out = []
@@ -94,6 +105,13 @@ def _one_position(mechanism: Mechanism, at: Any) -> tuple[float, ...]:
     return tuple(rows[0].tolist())
 
 
+def _general_tolerance(value: float | str | None, mechanism: Mechanism) -> float | str | None:
+    """What starts like a number is a length; other text stands as it is."""
+    if isinstance(value, str) and (length := value.strip().removeprefix("+/-").removeprefix("+-").removeprefix("±")):
+        return positive_length("general_tolerance", length, mechanism) if length[0] in "0123456789.-" else value
+    return value if value is None or isinstance(value, str) else positive_length("general_tolerance", value, mechanism)
+
+
 def _chosen(to: str | Iterable[str] | None, implied: Format | None, path: Path) -> list[Format]:
     if implied and not implied.writes:
         raise InputError(f"{path}: export does not write this kind of file; `mechio import` writes mechanism files")
@@ -120,6 +138,8 @@ def _one_file(output: Output, path: Path) -> dict[Path, bytes]:
 def _reports(mechanism: Mechanism, output: Output, files: list[Path]) -> list[Report]:
     """A report for each file that can be measured. The writer's findings go with the first."""
     measured = [file for file in files if (kind := registry.by_suffix(file)) and kind.verifies]
+    if len(measured) > 1 and all(file.suffix == ".stl" for file in measured):
+        measured = [measured[0].parent]
     reports = [verify(mechanism, file) for file in measured] or [Report(str(files[0]), (), ())]
     known = {finding.code for finding in reports[0].findings}
     reports[0] = replace(

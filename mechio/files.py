@@ -88,6 +88,14 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     return decode(read_bytes(path, limit))
 
 
+def files_in(folder: Path, suffix: str) -> list[Path]:
+    """The files of one kind in a folder, without hidden ones; none if it is no folder that can be read."""
+    try:
+        return sorted(p for p in folder.iterdir() if p.suffix.casefold() == suffix and not p.name.startswith("."))
+    except OSError:
+        return []
+
+
 def protect(sources: Iterable[PathLike], targets: Iterable[Path]) -> None:
     """Refuse to write over a file that is being read."""
     for source in sources:

@@ -20,6 +20,13 @@ class Options:
     steps: int = 360
     at: tuple[float, ...] | None = None
     max_gap: float | None = None
+    paper: str | None = None
+    author: str = ""
+    date: str | None = None
+    general_tolerance: float | str | None = None
+    """For a title block: a length, or text such as the name of a standard."""
+    one_file: bool = False
+    """Whether the user named one file, not a folder."""
 
 
 @dataclass

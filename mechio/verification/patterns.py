@@ -54,7 +54,13 @@ def best_placing(pattern: Pattern, piece: Piece, tolerance: float) -> Placing | 
         for theirs, ours, turn in _anchors(pattern, seen):
             moved = seen.mapped(lambda at: ours + (at - theirs) * turn)  # noqa: B023 (used at once)
             found.append(_placing(pattern, moved, mirrored))
-    return min(found, key=lambda placing: placing.misfit + 2 * tolerance * placing.mirrored, default=None)
+    return min(found, key=lambda p: p.misfit + tolerance * (2 * p.mirrored + _swapped(pattern, p)), default=None)
+
+
+def _swapped(pattern: Pattern, placing: Placing) -> bool:
+    """Whether a pin has a smaller hole than a mark, as when a bar with evenly spaced holes lies end for end."""
+    sizes = {name: placing.piece.bores[index].diameter for name, index in placing.bores.items()}
+    return any(sizes[pin] < 0.9 * sizes.get(mark, 0.0) for pin in pattern.pins for mark in pattern.marks)
 
 
 def _anchors(pattern: Pattern, piece: Piece) -> Iterator[tuple[complex, complex, complex]]:

@@ -1,0 +1,1 @@
+"""Flat parts for a laser cutter."""

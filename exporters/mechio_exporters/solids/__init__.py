@@ -1,0 +1,1 @@
+"""The plates in three dimensions: STL, STEP and glTF."""

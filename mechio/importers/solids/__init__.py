@@ -1,0 +1,1 @@
+"""Measuring plates in STL, STEP and glTF files."""
