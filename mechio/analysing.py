@@ -9,7 +9,7 @@ import numpy as np
 
 from mechio_solvers.analysis import four_bar
 from mechio_solvers.analysis.angles import POOR
-from mechio_solvers.analysis.cycle import Cycle, cycle, drive_positions, peaks
+from mechio_solvers.analysis.cycle import MAX_LINKS, MAX_LOADED_LINKS, Cycle, cycle, drive_positions, is_analysed, peaks
 from mechio_solvers.analysis.extremes import Extremes
 from mechio_solvers.errors import InputError, MechioError
 from mechio_solvers.findings import Finding, note
@@ -23,18 +23,13 @@ from .constructors import Quantity
 from .description.quantities import length_in, length_unit
 from .description.table import Table
 
-MAX_LINKS = 100
-"""Every figure is refined on the whole mechanism, so the work grows with the square of its size."""
-MAX_LOADED_LINKS = 30
-"""With forces it grows with the fourth power."""
-
 
 def analysis(m: Mechanism) -> tuple[dict[str, Any], list[Finding]]:
     """The figures of a mechanism that can be solved, and what deserves a look."""
     content: dict[str, Any] = {"duration": m.derived(schedule).duration}
     findings = list(Forces(solve_cycle(m, 7)).findings) if is_loaded(m) else []
     findings = [finding for finding in findings if finding.code == "reactions-undetermined"]
-    if len(m.drives) > 1 or len(m.links) > (MAX_LOADED_LINKS if is_loaded(m) else MAX_LINKS):
+    if not is_analysed(m):
         most = f"{MAX_LINKS} links, or {MAX_LOADED_LINKS} with masses or loads"
         message = f"extremes are found for one drive and up to {most}; the motion table has every value"
         return content, [*findings, note("not-analysed", message)]

@@ -40,6 +40,8 @@ def verify(
     path = Path(other)
     with located(path):
         entry = registry.of_file(path)
+        if registry.is_picture(path):
+            raise InputError("a printed sheet has nothing to measure; verify the DXF of the drawing")
         if (module := registry.checker(entry)) is not None:
             report: Report = module.check(ours, path, allowed, ReadOptions.given(assume_units, join, drive, ground))
             return report

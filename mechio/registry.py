@@ -124,6 +124,11 @@ def by_suffix(path: Path) -> Format | None:
     return max(found, key=lambda item: item[0])[1] if found else None
 
 
+def is_picture(path: Path) -> bool:
+    """Whether a file only shows a drawing sheet, whose geometry is measured in its DXF."""
+    return path.name.casefold().endswith((".pdf", ".sheet.svg"))
+
+
 def of_file(path: Path) -> Format:
     """The format of a file to be read."""
     if entry := by_suffix(path):

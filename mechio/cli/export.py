@@ -27,6 +27,14 @@ def run(
     install_fusion: Annotated[
         bool, typer.Option("--install-fusion", help="Also copy the Fusion script into Fusion's scripts folder.")
     ] = False,
+    paper: Annotated[
+        str | None, typer.Option(metavar="A3", help="The sheets' size: A4 to A0, or ANSI-A to ANSI-E.")
+    ] = None,
+    author: Annotated[str, typer.Option(metavar="NAME", help="For the title block.", show_default=False)] = "",
+    date: Annotated[str | None, typer.Option(metavar="TEXT", help="For the title block; by default today.")] = None,
+    general_tolerance: Annotated[
+        str | None, typer.Option(metavar="LENGTH", help='For the title block: a length, or text like "ISO 2768-f".')
+    ] = None,
     as_json: Json = False,
     *,
     reading: Reading,
@@ -46,5 +54,9 @@ def run(
             name=file.stem,
             keep=[file],
             install_fusion=install_fusion,
+            paper=paper,
+            author=author,
+            date=date,
+            general_tolerance=general_tolerance,
         )
     conclude(reports, as_json)

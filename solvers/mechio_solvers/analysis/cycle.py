@@ -21,6 +21,10 @@ from .extremes import Extreme, Extremes, extremes
 
 Key = tuple[str, str]
 """A link, point, slider or joint, and a quantity, as in the motion table."""
+MAX_LINKS = 100
+"""Every figure is refined on the whole mechanism, so the work grows with the square of its size."""
+MAX_LOADED_LINKS = 30
+"""With forces it grows with the fourth power."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Cycle:
     `figures` has the extremes of each "angle" that swings, each "travel", "transmission" and "crank_to_slot", and each
     traced point's "x" and "y". They cover all that the drive can reach, unless it is told to cover less. `time_ratios`
     exist where the drive turns fully. `output` is the last link or slider that moves against the ground.
+    `extreme_progress` holds the progress at the output's extremes, and at the limits or ends of the motion.
     """
 
     figures: dict[Key, Extremes]
@@ -37,6 +42,13 @@ class Cycle:
     change_points: tuple[float, ...]
     time_ratios: dict[Key, float]
     output: Key | None
+    extreme_progress: tuple[float, ...]
+
+
+def is_analysed(mechanism: Mechanism) -> bool:
+    """Whether it has one drive, and is small enough for `cycle` and `peaks`."""
+    most = MAX_LOADED_LINKS if is_loaded(mechanism) else MAX_LINKS
+    return len(mechanism.drives) == 1 and len(mechanism.links) <= most
 
 
 def cycle(mechanism: Mechanism) -> Cycle:
@@ -65,12 +77,15 @@ def cycle(mechanism: Mechanism) -> Cycle:
             share = (value.greatest.at - value.least.at) / curve.length % 1
             ratios[key] = max(share, 1 - share) / min(share, 1 - share)
     limits = curve.limits if curve.closed else _limits(curve)
+    output = _output(mechanism, found)
+    turns = (found[output].least.at, found[output].greatest.at) if output else ()
     return Cycle(
         {key: _located(value, position) for key, value in found.items()},
         tuple(map(position, limits)),
         tuple(sorted(map(position, curve.change_points))),
         ratios,
-        _output(mechanism, found),
+        output,
+        (*turns, *(limits if periodic else (low, high))),
     )
 
 
