@@ -24,11 +24,11 @@ from .report import Dimension, Report
 _Frames = Mapping[str, tuple[Complexes | complex, Complexes | complex]]
 _Errors = dict[str, Floats]
 """The error of each thing measured, in every frame."""
-_NOISE = 1e-9
-"""A curve that stays below this is the rounding noise of a zero."""
+_LEAST_PEAK = 1e-6
+"""A curve's peak counts as at least this, so that the rounding noise of a zero is not held against itself."""
 
 
-def check(mechanism: Mechanism, path: Path, tolerance: float, options: ReadOptions | None = None) -> Report:
+def check(mechanism: Mechanism, path: Path, tolerance: float, options: ReadOptions) -> Report:
     """Each row of the report is the worst error over all frames. A page states its unit, so no option applies."""
     page = read_viewer(path)
     ours = {(link.name, point) for link in mechanism.links for point in link.points}
@@ -92,7 +92,7 @@ def _curve_errors(mechanism: Mechanism, page: Playback, columns: Mapping[str, Fl
         true = columns.get(heading, np.full(len(shown), np.nan))
         both = np.isfinite(true) & np.isfinite(shown)
         misses = np.where(np.isfinite(true) == np.isfinite(shown), 0.0, 1.0)
-        misses[both] = np.abs(shown[both] - true[both]) / np.abs(true[both]).max(initial=_NOISE)
+        misses[both] = np.abs(shown[both] - true[both]) / np.abs(true[both]).max(initial=_LEAST_PEAK)
         errors[f"the curve {heading}"] = 100 * misses
     return errors
 

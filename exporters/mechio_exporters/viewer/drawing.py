@@ -118,7 +118,7 @@ class _Drawing:
     def _corners(self, plate: Plate) -> Complexes:
         """Where a plate's corners are, a row for each pose."""
         origin, axis = self._frames[plate.link]
-        return origin[:, None] + axis[:, None] * np.array(plate.corners)
+        return np.asarray(origin[:, None] + axis[:, None] * np.array(plate.corners))
 
     def _block(self, plate: Plate, slider: Slider) -> Complexes:
         """A slide's block: a rectangle round its pin and its keeper."""

@@ -46,9 +46,10 @@ function numberText(value, digits) {
   return (plain ? String(rounded) : rounded.toExponential()).replaceAll("-", "\u2212");
 }
 
-/** A function that shows a frame's value in an element, whose width stays the same. Rounding noise reads 0. */
-function display(element, values, suffix = "") {
-  const noise = 1e-12 * Math.max(...extent(values).map(Math.abs));
+/** A function that shows a frame's value in an element, whose width stays the same.
+ *  What is rounding noise beside the values `among` which it stands reads 0. */
+function display(element, values, { among = values, suffix = "" }) {
+  const noise = 1e-12 * Math.max(...extent(among).map(Math.abs));
   const text = (value) => (value === null ? "unknown" : numberText(Math.abs(value) < noise ? 0 : value, 5) + suffix);
   const texts = values.map(text);
   element.style.width = `${extent(texts.map(({ length }) => length))[1]}ch`;

@@ -26,7 +26,7 @@ from .graphs import graphs
 FORMAT = 1
 _MOST_STEPS, _MOST_POSES = 5000, 200_000
 """A page stays quick to open up to so many steps, and so many steps times links."""
-_SCRIPTS = ("elements.js", "stage.js", "plot.js", "plots.js", "player.js")
+_SCRIPTS = ("elements.js", "viewport.js", "stage.js", "plot.js", "plots.js", "player.js")
 
 
 def write(mechanism: Mechanism, options: Options) -> Output:

@@ -20,7 +20,7 @@ class Player {
     this.#readings = [{ name: "time", unit: "s", values: data.time }, ...data.drives].map(({ name, unit, values }) => {
       const row = add(document.querySelector("#readout"), "div");
       add(row, "dt", {}, name);
-      return display(add(row, "dd"), values, ` ${unit}`);
+      return display(add(row, "dd"), values, { suffix: ` ${unit}` });
     });
     this.#offerSpeeds(data.time.at(-1));
     this.#scrubber.max = this.#last;

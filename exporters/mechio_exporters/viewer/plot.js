@@ -23,6 +23,7 @@ class Plot {
   #panel;
   #abscissa;
   #svg;
+  #extent;
   #curves;
   #cursor;
   #xs = [];
@@ -33,6 +34,7 @@ class Plot {
   constructor(parent, panel, abscissa, player) {
     this.#panel = panel;
     this.#abscissa = abscissa;
+    this.#extent = extent(panel.curves.flatMap((curve) => curve.values));
     const figure = add(parent, "figure", { class: "plot" });
     const caption = add(figure, "figcaption", {}, panel.name);
     const gaps = panel.curves.some((curve) => curve.values.includes(null));
@@ -104,7 +106,7 @@ class Plot {
     const [curve, value] = [{ ...data }, add(button, "span", { class: "value" })];
     const turn = (on) => {
       curve.shown = on;
-      if (on) curve.showValue ??= display(value, data.values);
+      if (on) curve.showValue ??= display(value, data.values, { among: this.#extent });
       set(button, { "aria-pressed": on });
     };
     turn(shown);

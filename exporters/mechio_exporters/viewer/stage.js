@@ -1,7 +1,7 @@
 // The drawing. Each link is moved as a whole to the pose that was solved for a frame; nothing is interpolated.
 
 const MOST_LABELS = 60;
-const LONGEST_LABEL = 24;
+const LONGEST_LABEL = 16;
 
 class Stage {
   #data;
@@ -13,7 +13,7 @@ class Stage {
   #supports;
   #paths;
   #scaleBar;
-  #view = null;
+  #view;
   #frame = 0;
 
   constructor(data) {
@@ -31,24 +31,24 @@ class Stage {
     for (const point of data.points) this.#addPoint(point);
     this.#scaleBar = add(this.#svg, "g", { class: "scale" });
     document.querySelector("#show-labels").checked = data.points.length <= MOST_LABELS;
+    this.#view = new Viewport(this.#svg, data.box, () => this.#layOut());
     this.#layOut();
-    new ResizeObserver(() => this.#layOut()).observe(this.#svg.parentNode);
   }
 
   show(frame) {
     this.#frame = frame;
     for (const { link, groups } of this.#links) {
-      const transform = this.#placing([link.x[frame], link.y[frame]], link.angle[frame]);
+      const transform = this.#view.placing([link.x[frame], link.y[frame]], link.angle[frame]);
       for (const group of groups) set(group, { transform });
     }
     for (const { span, group, stretched } of this.#spans) {
       const [from, to] = span.ends.map((name) => this.#where(name, frame));
       const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
-      set(group, { transform: this.#placing(from, Math.atan2(dy, dx)) });
+      set(group, { transform: this.#view.placing(from, Math.atan2(dy, dx)) });
       set(stretched, { transform: `scale(${Math.hypot(dx, dy) / span.length} 1)` });
     }
     for (const { point, group } of this.#points) {
-      set(group, { transform: `translate(${this.#pixel(this.#where(point.name, frame))})` });
+      set(group, { transform: `translate(${this.#view.pixel(this.#where(point.name, frame))})` });
     }
   }
 
@@ -81,19 +81,16 @@ class Stage {
     this.#points.push({ point, group, label });
   }
 
-  /** Fits the whole motion into the stage, and draws what does not move. */
+  /** Draws what changes with the view but not with time. */
   #layOut() {
-    const { width, height } = this.#svg.getBoundingClientRect();
-    const [left, bottom, right, top] = this.#data.box;
-    const scale = Math.min(Math.max(width - 64, 1) / (right - left), Math.max(height - 52, 1) / (top - bottom));
-    this.#view = { scale, x: (width - scale * (left + right)) / 2, y: (height - 8 + scale * (bottom + top)) / 2 };
-    set(this.#supports, { transform: this.#placing([0, 0], 0) });
+    const { scale, height } = this.#view;
+    set(this.#supports, { transform: this.#view.placing([0, 0], 0) });
     this.#paths.replaceChildren();
     const gap = 5 + 2 * scale * this.#data.pinRadius;
     for (const { point, label } of this.#points) {
       set(label, { x: gap * point.side[0], y: -(gap + 5) * point.side[1] });
       if (point.kind === "mark" || this.#carriers.get(point.name).link.colour === null) continue;
-      const path = this.#data.time.map((_, frame) => this.#pixel(this.#where(point.name, frame)));
+      const path = this.#data.time.map((_, frame) => this.#view.pixel(this.#where(point.name, frame)));
       add(this.#paths, "path", { class: point.kind, d: polyline(path) });
     }
     const length = roundUp(40 / scale);
@@ -108,15 +105,5 @@ class Stage {
     const { link, x, y } = this.#carriers.get(name);
     const [cos, sin] = [Math.cos(link.angle[frame]), Math.sin(link.angle[frame])];
     return [link.x[frame] + cos * x - sin * y, link.y[frame] + sin * x + cos * y];
-  }
-
-  #pixel([x, y]) {
-    return [this.#view.x + this.#view.scale * x, this.#view.y - this.#view.scale * y];
-  }
-
-  /** The transform from a frame with this origin and angle, and y upwards, to pixels. */
-  #placing(origin, angle) {
-    const [cos, sin] = [this.#view.scale * Math.cos(angle), this.#view.scale * Math.sin(angle)];
-    return `matrix(${[cos, -sin, -sin, -cos, ...this.#pixel(origin)]})`;
   }
 }
