@@ -4,6 +4,7 @@ import importlib
 import io
 import os
 import shutil
+import subprocess
 from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
 from itertools import combinations
@@ -51,6 +52,18 @@ def missing(reason):
 
 def program(name):
     return shutil.which(name) or missing(f"{name} is not installed")
+
+
+def librecad_picture(path, dots_an_inch=200):
+    """The pixels of a DXF as LibreCAD prints it, fitted to a page."""
+    from matplotlib.image import imread
+
+    home = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"), str(path.parent))
+    settings = {"env": os.environ | home | {"QT_QPA_PLATFORM": "offscreen"}, "cwd": path.parent, "timeout": 60}
+    subprocess.run([program("librecad"), "dxf2pdf", "-a", "-o", f"{path.stem}.pdf", path.name], check=True, **settings)
+    to_picture = [program("pdftoppm"), "-png", "-r", str(dots_an_inch), "-singlefile", f"{path.stem}.pdf", path.stem]
+    subprocess.run(to_picture, check=True, **settings)
+    return imread(path.with_suffix(".png"))[..., :3]
 
 
 def module(name):

@@ -1,18 +1,16 @@
 """Programs by other people read our files, and agree with us."""
 
 import json
-import os
 import subprocess
 
 import ezdxf
 import numpy as np
 import pytest
-from matplotlib.image import imread
 
 import mechio
 from mechio_exporters.robot.tree import Tree
 from oddities import every_mechanism
-from support import fixture, module, program, track
+from support import fixture, librecad_picture, module, program, track
 
 STEPS = 12
 
@@ -86,11 +84,7 @@ def test_ezdxf_audit_is_clean(tmp_path, mechanism):
 @pytest.mark.parametrize("name", ["jansen", "six-bar-shaper"])
 def test_librecad_draws_the_sketch(tmp_path, name):
     mechio.export(fixture(name), tmp_path / "m.dxf")
-    home = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"), str(tmp_path))
-    settings = {"env": os.environ | home | {"QT_QPA_PLATFORM": "offscreen"}, "cwd": tmp_path, "timeout": 60}
-    subprocess.run([program("librecad"), "dxf2pdf", "-a", "-o", "m.pdf", "m.dxf"], check=True, **settings)
-    subprocess.run([program("pdftoppm"), "-png", "-r", "80", "-singlefile", "m.pdf", "m"], check=True, **settings)
-    pixels = imread(tmp_path / "m.png")[..., :3]
+    pixels = librecad_picture(tmp_path / "m.dxf", 80)
     ink = pixels.min(axis=2) < 0.9
     assert 0.001 < ink.mean() < 0.1
     assert max(np.ptp(np.flatnonzero(ink.any(axis=k))) / ink.shape[1 - k] for k in (0, 1)) > 0.7, "it fills the page"

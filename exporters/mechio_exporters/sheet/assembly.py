@@ -23,6 +23,8 @@ from .space import Space
 
 _SYMBOL = 2.6
 """The unit of the textbook symbols, on paper."""
+_MOST_HOLES = 4
+"""Of one plate that are dimensioned here; its detail has all."""
 
 
 def reach(pose: Snapshot, scene: Scene) -> tuple[Complexes, Complexes]:
@@ -182,7 +184,8 @@ class _Assembly:
     def dimension(self, link: Link) -> None:
         """The distances between its holes, level and upright for the ground, and the offset of each slot."""
         plate = self.stack.plate(link.name)
-        places = [self.at[hole.point] for hole in plate.holes if hole.kind is not HoleKind.KEEPER]
+        holes = sorted(plate.holes, key=lambda hole: hole.kind is HoleKind.MARK)
+        places = [self.at[hole.point] for hole in holes if hole.kind is not HoleKind.KEEPER][:_MOST_HOLES]
         if link.name == self.mechanism.ground:
             wanted = [(places[0], at, along) for at in places[1:] for along in (1 + 0j, 1j)]
         else:
@@ -206,22 +209,21 @@ class _Assembly:
             self.space.place(annotations.name(point, self._on(plate, hole.centre), self.pin, self.rim, height))
 
     def number_plates(self) -> None:
+        """If possible, a balloon points at a place that touches no other plate, or at least at one that shows."""
         for item, plate in enumerate(self.stack.plates, 1):
             spots = self.anchors if plate.link == self.mechanism.ground else self._edge_spots(plate)
+            others = shapely.union_all([face for link, face in self.faces.items() if link != plate.link])
+            for cover in (self._above(plate.level), others.buffer(1.0)):
+                spots = [spot for spot in spots if not shapely.contains_xy(cover, spot[0].real, spot[0].imag)] or spots
             if spots:
                 self.space.place(annotations.balloon(item, spots))
 
     def _edge_spots(self, plate: Plate) -> list[tuple[complex, complex]]:
-        """Places on the outline, with directions away from it; if possible, places that touch no other plate."""
+        """Places on the outline, with directions away from it."""
         edges = [(self._on(plate, x.start), self._on(plate, x.end)) for x in plate.outline if isinstance(x, Line)]
-        spots = [
+        return [
             (start + share * (end - start), complex(unit(end - start) * out))
             for share in (0.5, 0.3, 0.7, 0.15, 0.85)
             for start, end in edges[:8]
             for out in (0.5 - 0.866j, -0.5 - 0.866j)
         ] or [(self._on(plate, plate.corners[0]) + self.rim * out, out) for out in annotations.SLANTS]
-        others = shapely.union_all([face for link, face in self.faces.items() if link != plate.link])
-        for cover in (others.buffer(1.0), self._above(plate.level)):
-            if free := [spot for spot in spots if not shapely.contains_xy(cover, spot[0].real, spot[0].imag)]:
-                return free
-        return spots

@@ -16,6 +16,8 @@ from .detail import extent
 from .paper import decimals, number
 from .tables import Table
 
+_MOST_PATHS = 3
+
 
 def length(mechanism: Mechanism, value: float) -> str:
     """As a dimension shows it."""
@@ -51,7 +53,7 @@ def parts_list(mechanism: Mechanism, sheets: Sequence[int]) -> Table:
         rating = f"{spring.stiffness:g} N/m, free {length(m, spring.free_length)}"
         rows.append(("1", f"spring {'-'.join(spring.between)}", rating, "", ""))
     numbered = [(str(item), *row) for item, row in enumerate(rows, 1)]
-    return Table("PARTS LIST", (11, 10, 45, 42, 12, 13), [("Item", "Qty", "Part", "Size", "Level", "Sheet"), *numbered])
+    return Table("PARTS LIST", (11, 10, 43, 43, 13, 13), [("Item", "Qty", "Part", "Size", "Level", "Sheet"), *numbered])
 
 
 def key_figures(mechanism: Mechanism) -> Table:
@@ -82,7 +84,7 @@ def _motion(m: Mechanism) -> Iterator[tuple[str, str]]:
         if quantity in ("transmission", "crank_to_slot"):
             what = "Transmission angle at" if quantity == "transmission" else "Angle of crank to"
             yield f"{what} {name}", " to ".join(dict.fromkeys(_angle(x.value) for x in (found.least, found.greatest)))
-        elif quantity == "x":
+        elif quantity == "x" and name in m.traced_points[:_MOST_PATHS]:
             spans = (x.greatest.value - x.least.value for x in (found, figures.figures[name, "y"]))
             yield f"Path of {name}, width × height", f"{' × '.join(length(m, span) for span in spans)} {m.units}"
 
@@ -109,13 +111,13 @@ def notes(pose: Snapshot, has_extremes: bool) -> Table:
     drives = [f"{drive.name} at {_position(m, drive, drive.start or 0.0)}" for drive in pose.drives]
     lines = [f"Drawn with {listing(drives)}." if drives else "There is no drive."]
     if has_extremes:
-        lines[0] += " Phantom lines show the extreme positions."
+        lines.append("Phantom lines show the extreme positions.")
     if m.ground:
         lines.append(f"Hatched symbols stand for the fixed plate, item {m.links.index(m.link(m.ground)) + 1}.")
     lines.append(f"Level 0 is at the back. Washers {length(m, stack.sizes.gap)} thick keep the levels apart.")
     lines.append("Pins are listed by their grip; add their heads and retainers.")
     lines += [f"CAUTION: {finding.message}." for finding in stack.findings]
-    return Table("NOTES", (6, 127), [(f"{n}.", line) for n, line in enumerate(lines, 1)], ruled=False)
+    return Table("NOTES", (9, 124), [(f"{n}.", line) for n, line in enumerate(lines, 1)], ruled=False)
 
 
 def detail_notes(mechanism: Mechanism) -> str:

@@ -55,7 +55,8 @@ def _lie(plate: Plate) -> tuple[complex, complex]:
         turn = -turn
     if (size := _box(plate, turn).size).imag > 1.5 * size.real:
         turn *= -1j
-    datums = (pins or holes or base) if plate.slots else base if len(holes) > 1 else holes or plate.corners
+    joints = [hole.centre for hole in plate.holes if hole.kind is HoleKind.PIN]
+    datums = (joints or holes or base) if plate.slots else base if len(holes) > 1 else holes or plate.corners
     return min(datums, key=lambda at: (at * turn).real), turn
 
 

@@ -68,9 +68,12 @@ class _Writer:
         name = f"SHEET_{scale}".replace(":", "_TO_")
         if name not in self.drawing.dimstyles:
             sizes = {"dimtxt": NORMAL, "dimasz": Arrowhead.LENGTH, "dimexo": GAP, "dimexe": OVERSHOOT, "dimgap": LIFT}
-            label = {"dimlfac": 1, "dimdec": scale.decimals, "dimzin": 8, "dimdsep": ord("."), "dimtxsty": _STYLE}
-            manner = {"dimscale": self.size, "dimtad": 1, "dimtih": 0, "dimtoh": 0, "dimcen": 0, "dimtofl": 1}
-            self.drawing.dimstyles.add(name, dxfattribs=sizes | label | manner)
+            sizes = {key: size / scale.factor for key, size in sizes.items()}
+            digits = {"dimlfac": 1, "dimdec": scale.decimals, "dimrnd": 10.0**-scale.decimals, "dimzin": 8}
+            manner = {"dimscale": 1, "dimtad": 1, "dimtih": 0, "dimtoh": 0, "dimcen": 0, "dimtofl": 1}
+            self.drawing.dimstyles.add(
+                name, dxfattribs=sizes | digits | manner | {"dimdsep": ord("."), "dimtxsty": _STYLE}
+            )
         return name
 
     def _draw(self, layout: BaseLayout, mark: Simple) -> None:

@@ -55,7 +55,7 @@ def sheets(pose: Snapshot, scene: Scene, title: Title, paper: Paper, *, roomy: b
         raise CrowdedError
     least = min(_ROOMY_A_LINK * len(m.links), _ROOMY) / m.derived(yardstick) if roomy else 0.0
     scale, view = _assembly(pose, scene, paper, complex(table_width, height), least)
-    lines = wrapped(content.detail_notes(m), NORMAL, TITLE_BLOCK.real - 3)[::-1]
+    lines = wrapped(content.detail_notes(m), NORMAL, 0.8 * TITLE_BLOCK.real)[::-1]
     start = corner - TITLE_BLOCK.conjugate() + (1.5 + 3.5j)
     notes = View([Text(line, start + 4.2j * n) for n, line in enumerate(lines)])
     area = Box(paper.frame.low + 1j * (TITLE_BLOCK.imag + 4.2 * len(lines)), paper.frame.high)

@@ -2,8 +2,8 @@
 
 import unicodedata
 
-CAPITAL = 0.716
-"""A capital's height, in ems."""
+CAPITAL = 0.688
+"""A capital's height in ems: that of Liberation Sans, the least, so that none of the three fonts comes out wider."""
 SMALL, NORMAL, LARGE = 1.8, 2.5, 3.5
 """Heights of ISO 3098, in millimetres."""
 ELLIPSIS = "…"

@@ -19,7 +19,7 @@ from .paper import Box, Paper, Scale
 
 LINE_TYPES = {
     "CONTINUOUS": (),
-    "HIDDEN": (2.0, 0.8),
+    "HIDDEN": (1.2, 0.6),
     "CENTER": (6.0, 0.8, 0.6, 0.8),
     "PHANTOM": (6.0, 0.8, 0.6, 0.8, 0.6, 0.8),
 }

@@ -97,8 +97,8 @@ class Scale:
 
 
 def number(value: float, places: int) -> str:
-    """Rounded, without trailing zeros."""
-    text = f"{round(value, places) + 0.0:.{places}f}"
+    """Without trailing zeros. Halves round up as in CAD programs, whatever the rounding errors in them."""
+    text = f"{round(value * (1 + 1e-11), places) + 0.0:.{places}f}"
     return text.rstrip("0").rstrip(".") if places else text
 
 

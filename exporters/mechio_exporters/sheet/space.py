@@ -100,7 +100,7 @@ def _weighted(marks: Iterable[Mark]) -> Iterator[tuple[float, Stroke | Circle | 
     for mark in marks:
         if isinstance(mark, Dimension):
             yield from ((1.0, line) for line in mark.lines)
-            yield from ((0.15, line) for line in mark.extensions)
+            yield from ((0.2, line) for line in mark.extensions)
         elif not isinstance(mark, Text):
             yield 3.0 if isinstance(mark, Circle) else 1.0, mark
 
@@ -117,6 +117,6 @@ def _along(points: Complexes) -> Complexes:
 def _area(text: Text) -> Complexes:
     """Points all over a text and its clearance, so close that they miss no cell however it is turned."""
     step = 0.7 * _CELL
-    along = np.arange(-_CLEARANCE, text.width + _CLEARANCE + step, step)
+    along = np.arange(-2 * _CLEARANCE, text.width + 2 * _CLEARANCE + step, step)
     across = np.arange(-0.1 * text.height - _CLEARANCE, 1.1 * text.height + _CLEARANCE + step / 2, step)
     return np.asarray(text.start + text.direction * (along + 1j * across[:, None]).ravel())

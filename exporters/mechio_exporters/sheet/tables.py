@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from .lettering import NORMAL, wrapped
 from .marks import Mark, Pen, Stroke, Text
 
 _ROW, _LINE, _HEADING, _INSET = 5.5, 4.2, 7.0, 1.5
+_FILL = 0.88
+"""Long lines leave room for a CAD program that substitutes a wider font."""
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,11 @@ def stacked(tables: Sequence[Table], width: float) -> tuple[list[Mark], float]:
     top = 0.0
     for table in (table for table in tables if table.rows):
         edges = [width * (share / sum(table.shares) - 1) for share in accumulate(table.shares, initial=0.0)]
+        rooms = [(right - left - 2 * _INSET) * (1 if right - left < 20 else _FILL) for left, right in pairwise(edges)]
         marks.append(Text(table.heading, complex(_INSET - width, top - _HEADING / 2), 3.0))
         head = top = top - _HEADING
         for row in table.rows:
-            cells = [wrapped(text, NORMAL, edges[n + 1] - edges[n] - 2 * _INSET) for n, text in enumerate(row)]
+            cells = [wrapped(text, NORMAL, room) for text, room in zip(row, rooms, strict=True)]
             for left, lines in zip(edges, cells, strict=False):
                 marks += [Text(x, complex(left + _INSET, top - _ROW / 2 - n * _LINE)) for n, x in enumerate(lines)]
             if table.ruled or top == head:
