@@ -138,10 +138,10 @@ def _one_file(output: Output, path: Path) -> dict[Path, bytes]:
 def _reports(mechanism: Mechanism, output: Output, files: list[Path]) -> list[Report]:
     """A report for each file that can be measured. The writer's findings go with the first."""
     measured = [file for file in files if (kind := registry.by_suffix(file)) and kind.verifies]
-    measured = [file for file in measured if not registry.is_picture(file)]
     if len(measured) > 1 and all(file.suffix == ".stl" for file in measured):
         measured = [measured[0].parent]
-    reports = [verify(mechanism, file) for file in measured] or [Report(str(files[0]), (), ())]
+    reports = [Report(str(file), (), ()) if registry.is_picture(file) else verify(mechanism, file) for file in measured]
+    reports = reports or [Report(str(files[0]), (), ())]
     known = {finding.code for finding in reports[0].findings}
     reports[0] = replace(
         reports[0], findings=(*reports[0].findings, *(f for f in output.findings if f.code not in known))

@@ -139,7 +139,9 @@ def test_export_import_and_verify():
     code, out, _ = run("export", "cutter.toml", "--steps", 24, "-o", "out")
     assert code == 0
     written = [path / "design.fusion.json" if path.match("*_fusion") else path for path in Path("out").iterdir()]
-    assert all(f"{path}: verified" in out for path in written)
+    unmeasured = {path.name for path in written if f"{path}: verified" not in out}
+    assert unmeasured == {"cutter.parts.txt", "cutter.sheet.pdf", "cutter.sheet.svg"}
+    assert "cutter.sheet.pdf: nothing to measure" in out
     assert run("import", "out/cutter.urdf", "-o", "back.toml").code == 0
     assert run("import", "out/cutter.urdf").out == Path("back.toml").read_text("utf-8")
     assert json.loads(run("verify", "cutter.toml", "back.toml", "out/cutter.dxf", "--json").out)["ok"]
