@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from .summary import info
     from .tabulating import forces, table
     from .validating import validate
+    from .varying import solve_many, tolerance
     from .verification.report import Report
 
 _HOMES = {
@@ -52,6 +53,7 @@ _HOMES = {
     ".summary": "info",
     ".tabulating": "forces table",
     ".validating": "validate",
+    ".varying": "solve_many tolerance",
     ".verification.report": "Report",
 }
 __all__ = [
@@ -80,7 +82,9 @@ __all__ = [
     "slider_crank",
     "solve",
     "solve_all",
+    "solve_many",
     "table",
+    "tolerance",
     "validate",
     "verify",
 ]

@@ -10,11 +10,11 @@ import typer
 import mechio
 from mechio_solvers.errors import MechioError
 
-from . import export, fit, formats, import_, info, new, plot, solve, validate, verify
+from . import export, fit, formats, import_, info, new, plot, solve, tolerance, validate, verify
 from .common import with_reading_options
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for verb in (new, info, solve, plot, fit, export, import_, verify, validate, formats):
+for verb in (new, info, solve, plot, fit, tolerance, export, import_, verify, validate, formats):
     app.command(verb.__name__.rpartition(".")[2].rstrip("_"))(with_reading_options(verb.run))
 
 

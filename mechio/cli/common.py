@@ -73,3 +73,17 @@ def print_json(content: object) -> None:
 def split_positions(text: str | None) -> list[list[str]] | None:
     """Commas part the positions, and colons the drives within one: `30:45,120:90`."""
     return None if text is None else [position.split(":") for position in text.split(",")]
+
+
+def pairs(option: str, entries: list[str] | None, example: str) -> dict[str, str]:
+    """The entries of a repeatable NAME=VALUE option."""
+    for entry in entries or ():
+        if "=" not in entry:
+            raise mechio.InputError(f"{option} {entry}: write a name, = and a value, like {example}")
+    return dict(entry.rpartition("=")[::2] for entry in entries or ())
+
+
+def check_picture(path: Path | None) -> None:
+    """Refuse a name under which no figure can be saved, before the work is done."""
+    if path and path.suffix.casefold() not in (".png", ".svg", ".pdf"):
+        raise mechio.InputError(f"{path}: this is drawn as .png, .svg or .pdf; name it so")

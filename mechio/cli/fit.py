@@ -7,7 +7,7 @@ import typer
 
 import mechio
 
-from .common import Json, Reading, load, print_json, tell
+from .common import Json, Reading, check_picture, load, print_json, tell
 
 
 def run(
@@ -44,8 +44,7 @@ def run(
     protect(filter(None, (targets, like)), [path for path in (output, plot) if path])
     if output and output.suffix.casefold() != ".toml":
         raise mechio.InputError(f"{output}: a mechanism file's name ends in .toml; for other formats use export")
-    if plot and plot.suffix.casefold() not in (".png", ".svg", ".pdf"):
-        raise mechio.InputError(f"{plot}: a fit is drawn as .png, .svg or .pdf; name it so")
+    check_picture(plot)
     result = fit(
         targets,
         load(like, reading) if like else None,

@@ -10,7 +10,7 @@ import typer
 
 import mechio
 
-from .common import File, Json, Reading, Steps, load, print_json, tell
+from .common import File, Json, Reading, Steps, check_picture, load, pairs, print_json, tell
 
 
 def run(
@@ -52,12 +52,9 @@ def run(
     from ..files import protect, write_files
 
     protect(filter(None, (file, results)), [path for path in (output, plot) if path])
-    if plot and plot.suffix.casefold() not in (".png", ".svg", ".pdf"):
-        raise mechio.InputError(f"{plot}: overlays are drawn as .png, .svg or .pdf; name it so")
+    check_picture(plot)
     if output and output.suffix.casefold() != ".csv":
         raise mechio.InputError(f"{output}: the table is written as .csv; name it so")
-    if bad := next((entry for entry in mapped or () if "=" not in entry), None):
-        raise mechio.InputError(f"--map {bad}: write COLUMN=CHANNEL, like px=K.x")
     mechanism = load(file, reading)
     with _progress(engine) as progress:
         report = mechio.validate(
@@ -65,7 +62,7 @@ def run(
             results,
             engine=engine,
             point=point,
-            columns=dict(entry.rpartition("=")[::2] for entry in mapped or ()),
+            columns=pairs("--map", mapped, "px=K.x"),
             by=by,
             tolerance=tolerance,
             angle_tolerance=angle_tolerance,

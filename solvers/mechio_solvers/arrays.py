@@ -13,6 +13,9 @@ Rates: TypeAlias = tuple[Value, Value, Value]
 """A quantity with its first and second derivatives."""
 
 TURN = 2 * np.pi
+ZERO, HALF, ONE, TWO = (np.array(value) for value in (0.0, 0.5, 1.0, 2.0))
+"""NumPy takes these faster than Python's own numbers, which shows when there are only a few hundred poses."""
+_REAL = np.dtype(np.float64)
 
 
 def dot(a: Value, b: Value) -> Value:
@@ -30,6 +33,14 @@ def unit(a: Value) -> Value:
     return a / abs(a)
 
 
+def direction(angle: Value) -> Complexes:
+    """exp(i * angle), through the tangent of half the angle: one call of the maths library in place of two."""
+    tangent = np.tan(angle * HALF)
+    share, found = TWO / (tangent * tangent + ONE), np.empty(tangent.shape, complex)
+    found.real, found.imag = share - ONE, share * tangent
+    return found
+
+
 def wrap(angle: Value) -> Value:
     """The same angle in (-pi, pi]."""
     return np.pi - (np.pi - angle) % TURN
@@ -37,7 +48,7 @@ def wrap(angle: Value) -> Value:
 
 def as_xy(points: Complexes) -> Floats:
     """View complex points as (..., 2) coordinates, without a copy."""
-    return points[..., None].view(np.float64)
+    return points[..., None].view(_REAL)
 
 
 def apex(a: Value, b: Value, from_a: Value, from_b: Value, side: Value) -> Value:

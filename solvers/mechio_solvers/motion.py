@@ -47,7 +47,7 @@ class DriveMotion(NamedTuple):
     acceleration: Floats
 
 
-class _OnDemand(Mapping[str, T], Generic[T]):
+class OnDemand(Mapping[str, T], Generic[T]):
     """Results by name, each worked out when first asked for."""
 
     def __init__(self, kind: str, names: Collection[str], make: Callable[[str], T]) -> None:
@@ -55,11 +55,11 @@ class _OnDemand(Mapping[str, T], Generic[T]):
         self._made: dict[str, T] = {}
 
     def __getitem__(self, name: str) -> T:
-        if name not in self._made:
+        if (found := self._made.get(name)) is None:
             if name not in self._names:
                 raise KeyError(unknown(self._kind, str(name), self._names))
-            self._made[name] = self._make(name)
-        return self._made[name]
+            found = self._made[name] = self._make(name)
+        return found
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -95,19 +95,20 @@ class Motion:
         solution = self._solution
 
         def make(name: str) -> PointMotion:
-            return PointMotion(*(as_xy(solution.point(name, order)) for order in range(3)))
+            found = as_xy(solution.jet(name))
+            return PointMotion(found[0], found[1], found[2])
 
-        return _OnDemand("point", self.mechanism.owners, make)
+        return OnDemand("point", self.mechanism.owners, make)
 
     @cached_property
     def links(self) -> Mapping[str, LinkMotion]:
         """Every link. The ground's angle is zero."""
-        return _OnDemand("link", [link.name for link in self.mechanism.links], self._link)
+        return OnDemand("link", [link.name for link in self.mechanism.links], self._link)
 
     @cached_property
     def sliders(self) -> Mapping[str, SliderMotion]:
         """Every slide and pin in a slot."""
-        return _OnDemand("slider", [slider.name for slider in self.mechanism.sliders], self._slider)
+        return OnDemand("slider", [slider.name for slider in self.mechanism.sliders], self._slider)
 
     @cached_property
     def drives(self) -> tuple[DriveMotion, ...]:

@@ -29,6 +29,13 @@ class Solution:
         """A point's position (order 0), velocity (1) or acceleration (2)."""
         return self._filled(self.plan.points[name](self.state, order))
 
+    def jet(self, name: str) -> Complexes:
+        """A point's position and rates, as one array. A fixed point's takes no memory."""
+        vector = self.plan.points[name]
+        if vector.terms:
+            return vector.jet(self.state)
+        return np.broadcast_to(vector.jet(self.state[:, :, :1]), (len(self.state), *self.state.shape[2:]))
+
     def rotation(self, link: str, order: int = 0) -> Complexes:
         """A link's x axis, of length one, or its rate."""
         chain = self.plan.chain
@@ -54,8 +61,8 @@ class Solution:
     def travel(self, slider: Slider) -> list[Floats]:
         """A slider's travel, with as many rates as the state holds."""
         start, end = slider.line
-        guide, orders = self.plan.chain.mechanism.link(slider.guide).points, range(len(self.state))
-        along = [(self.point(end, k) - self.point(start, k)) / abs(guide[end] - guide[start]) for k in orders]
+        length, orders = abs(self.point(end) - self.point(start)), range(len(self.state))
+        along = [(self.point(end, k) - self.point(start, k)) / length for k in orders]
         arm = [self.point(slider.point, k) - self.point(start, k) for k in orders]
         weights = ((1,), (1, 1), (1, 2, 1))
         return [np.asarray(sum(w * dot(along[i], arm[k - i]) for i, w in enumerate(weights[k]))) for k in orders]

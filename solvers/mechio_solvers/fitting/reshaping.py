@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Value, apex, cross, triangle_slack, unit
+from ..arrays import Value, apex, cross, triangle_slack, unit
 from ..errors import InputError, unknown
 from ..model import Mechanism, heading
 
@@ -65,7 +65,7 @@ def stretch(mechanism: Mechanism, link: str, a: str, b: str) -> Change:
     return partial(_stretch, mechanism, link, a, b)
 
 
-def reshaped(mechanism: Mechanism, steps: list[Change], amounts: Floats) -> Shapes:
+def reshaped(mechanism: Mechanism, steps: list[Change], amounts: Iterable[Value]) -> Shapes:
     """The links' shapes after each change by its row of `amounts`. Each link keeps its origin and direction."""
     shapes: Shapes = {link.name: dict(link.points) for link in mechanism.links}
     for change, amount in zip(steps, amounts, strict=True):

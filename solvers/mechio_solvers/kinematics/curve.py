@@ -4,6 +4,7 @@ A place on the curve is its *progress*. That equals the track's parameter until 
 growing where the parameter turns back. The pose at a progress never depends on which other poses are asked for.
 """
 
+from cmath import isfinite
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +22,7 @@ from .plan import Plan
 from .scan import scan
 from .track import End, Segment, Track
 
-BLOCK = 4096
+BLOCK = 8192
 """Poses solved at a time, so that the intermediate arrays stay in the processor's cache."""
 _MOST_SEGMENTS = 2000
 
@@ -112,14 +113,14 @@ class Curve:
         `root` is the signed square root of the progress from the nearest limit, with its rates. A law that passes
         through limits gives it, because it cannot be recovered from the progress there.
         """
-        state = np.empty((3 if rates else 1, len(self.plan.slots), len(progress[0])), complex)
-        for first in range(0, state.shape[2], BLOCK):
+        state = self.plan.blank(3 if rates else 1, count := len(progress[0]))
+        for first in range(0, count, BLOCK):
             block = slice(first, first + BLOCK)
-            part, here = state[:, :, block], _pick(progress, block)
+            part, here = (state, progress) if count <= BLOCK else (state[:, :, block], _pick(progress, block))
             self._solve_regular(part, here)
             for place in self._singular:
                 self._solve_near(place, part, here, _pick(root, block) if root else None)
-            if not np.isfinite(part[-1].sum()):
+            if not isfinite(np.add.reduce(part[-1], None)):
                 raise RangeError("a pose asked for is singular, so its rates are unbounded; stay clear of the limits")
         return state
 

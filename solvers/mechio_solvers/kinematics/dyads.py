@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Complexes, Value, cross, dot, triangle_slack
+from ..arrays import HALF, ONE, ZERO, Complexes, Floats, Value, cross, dot, triangle_slack
 from .steps import Inputs, Step
 from .vector import Vector
 
@@ -115,6 +115,19 @@ class Crossing(Dyad):
         return self.first.normal(state, point), self.second.normal(state, point)
 
 
+def _squares(a: Value, b: Value) -> tuple[Floats, Floats, Floats]:
+    return np.asarray(a * a), np.asarray(b * b), np.asarray((a * a - b * b) / 2)
+
+
+def _apex(inverse: Floats, squares: tuple[Floats, Floats, Floats], side: Value) -> tuple[Floats, Floats]:
+    """Where two circles cross, along and across the span between their centres and as shares of it.
+
+    `inverse` is one over the span's square. Circles that do not meet give a place on the span's line.
+    """
+    along = squares[2] * inverse + HALF
+    return along, np.sqrt(np.maximum(squares[0] * inverse - along * along, ZERO)) * side
+
+
 @dataclass
 class TwoCircles(Crossing):
     """RRR. Side +1 is left of the line from the first centre to the second."""
@@ -122,17 +135,45 @@ class TwoCircles(Crossing):
     first: Circle
     second: Circle
 
+    def __post_init__(self) -> None:
+        self._span = self.second.centre - self.first.centre
+        self._is_rigid = self.first.drive is None and self.second.drive is None
+        self._squares = _squares(self.first.length, self.second.length)
+
     def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
-        centre, a, b = self.first.centre(state), self.first.radius(inputs), self.second.radius(inputs)
-        span = self.second.centre(state) - centre
-        inverse = 1 / np.asarray(dot(span, span))
-        along = (a * a - b * b) / 2 * inverse + 0.5
-        across = np.sqrt(np.maximum(a * a * inverse - along * along, 0.0))
-        state[0, self.slot] = centre + span * (along + 1j * side * across)
+        squares = self._squares if self._is_rigid else _squares(self.first.radius(inputs), self.second.radius(inputs))
+        span, point = self._span.jet(state[:1])[0], state[0, self.slot]
+        point.real, point.imag = _apex(np.reciprocal(dot(span, span)), squares, side)
+        point *= span
+        self.first.centre.add_to(point[None], state[:1])
+
+    def solve(self, state: Complexes, inputs: Inputs, side: Value) -> None:
+        """Through the first link's ω and α. With the span d between the centres, the links are d·f and d·(f − 1).
+
+        Dividing the loop's derivative by d leaves ω = Im r + slant·Re r, where r = ḋ / d and slant = (Re f − 1) / Im f.
+        α is the same in d̈, plus the centripetal terms of both links.
+        """
+        if not self._is_rigid:
+            super().solve(state, inputs, side)
+            return
+        span, point = self._span.jet(state), state[:, self.slot]
+        d, arm, velocity, acceleration = span[0], point[0], point[1], point[2]
+        back = d.conj()
+        inverse, rate, bend = np.reciprocal((d * back).real), span[1] * back, span[2] * back
+        arm.real, arm.imag = forward, height = _apex(inverse, self._squares, side)
+        slant, spread, stretching = (forward - ONE) / height, inverse / height, rate.real
+        omega = (slant * stretching + rate.imag) * inverse
+        square, other = omega * omega, stretching * spread + omega
+        centripetal = slant * square - (other * other - square) * spread * self._squares[1]
+        velocity.real, velocity.imag = ZERO, omega
+        acceleration.real, acceleration.imag = -square, (slant * bend.real + bend.imag) * inverse + centripetal
+        arm *= d
+        velocity *= arm
+        acceleration *= arm
+        self.first.centre.add_to(point, state)
 
     def slack(self, state: Complexes, inputs: Inputs, side: Value) -> Value:
-        span = abs(self.second.centre(state) - self.first.centre(state))
-        return triangle_slack(span, self.first.radius(inputs), self.second.radius(inputs)) / self.size
+        return triangle_slack(abs(self._span(state)), self.first.radius(inputs), self.second.radius(inputs)) / self.size
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -47,9 +47,14 @@ class Plan:
         """Fill `state`: positions, and rates if it has room. What does not close is left for `slack` to find."""
         with np.errstate(all="ignore"):
             for step, side in zip(self.steps, branch, strict=True):
-                step.place(state, inputs, side)
                 if len(state) > 1:
-                    step.move(state, inputs)
+                    step.solve(state, inputs, side)
+                else:
+                    step.place(state, inputs, side)
+
+    def blank(self, orders: int, *shape: int) -> Complexes:
+        """A state to be filled. A slot's orders lie side by side in memory, since steps take them together."""
+        return np.empty((len(self.slots), orders, *shape), complex).swapaxes(0, 1)
 
     def positions(self, inputs: Inputs, branch: Branch, shape: tuple[int, ...] | None = None) -> Complexes:
         """A new state that holds positions only."""
@@ -65,6 +70,13 @@ class Plan:
             for row, (index, dyad) in enumerate(self.dyads.items()):
                 slack[row] = dyad.slack(state, inputs, branch[index])
         return np.where(np.isnan(slack), np.inf, slack)
+
+    def least_slack(self, state: Complexes, inputs: Inputs, branch: Branch) -> Value:
+        """The least slack of any dyad in any pose, where the state's last axis is designs. NaN counts as none."""
+        with np.errstate(all="ignore"):
+            slacks = [dyad.slack(state, inputs, branch[index]) for index, dyad in self.dyads.items()]
+            least = [np.minimum.reduce(np.broadcast_to(slack, state.shape[2:])) for slack in slacks]
+        return reduce(np.minimum, least, np.inf)
 
     def gaps(self, state: Complexes, inputs: Inputs) -> Floats:
         """The worst error of any joint, drive or link length in each pose, as a share of the size."""

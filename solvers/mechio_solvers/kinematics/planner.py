@@ -67,10 +67,21 @@ class _Planner:
             sense, body, base = (1, tie.body, tie.base) if tie.base in self.rotations else (-1, tie.base, tie.body)
             self.rotations[body] = rotation = self.rotations[base] * tie.ratio**sense
             if drive is not None:
-                self.steps.append(Turn(self._new_slot(body), drive, rotation, sense))
+                self._turn(body, drive, rotation, sense)
                 del self.unused[drive]
             return True
         return False
+
+    def _turn(self, body: int, drive: int, base: Vector, sense: int) -> None:
+        """A crank's furthest point stands for its rotation, which then needs no slot of its own."""
+        free = {point: at for point, at in self.chain.bodies[body].points.items() if point not in self.points}
+        for pivot, pivot_at in self._known(body)[:1] if free else ():
+            point = max(free, key=lambda name: np.max(abs(free[name] - pivot_at)))
+            if np.all(abs(arm := free[point] - pivot_at) > 1e-3 * self.chain.size):
+                self.steps.append(Turn(self._new_slot(point), drive, base * arm, sense, pivot))
+                self.rotations[body] = (self.points[point] - pivot) * (1 / arm)
+                return
+        self.steps.append(Turn(self._new_slot(body), drive, base, sense))
 
     def _place(self) -> bool:
         """A body with a known point and either a known rotation or a second known point."""

@@ -51,7 +51,7 @@ def scan(plan: Plan, track: Track, origin: float, branch: Branch, direction: int
 
 
 def _plain(branch: Branch) -> Branch:
-    return [None if side is None else float(np.ravel(side)[0]) for side in branch]
+    return [None if side is None else np.array(np.ravel(side)[0]) for side in branch]
 
 
 def _constant(branch: Branch, where: Floats) -> Branch:

@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Complexes, Rates, Value
+from ..arrays import Complexes, Rates, Value, direction
 from .vector import Vector
 
 Inputs = Sequence[Rates]
@@ -24,6 +24,11 @@ class Step(ABC):
     def move(self, state: Complexes, inputs: Inputs) -> None:
         """Solve velocities and accelerations, once placed."""
 
+    def solve(self, state: Complexes, inputs: Inputs, side: Value) -> None:
+        """Both at once. A step overrides this where they share much of their work."""
+        self.place(state, inputs, side)
+        self.move(state, inputs)
+
     def side(self, sketch: Complexes) -> Value:
         """What selects the assembly that a rough state shows; None where there is only one."""
         return None
@@ -37,36 +42,50 @@ class Carry(Step):
     where: Vector
 
     def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
-        state[0, self.slot] = self.where(state)
+        self.where.jet(state[:1], state[:1, self.slot])
 
     def move(self, state: Complexes, inputs: Inputs) -> None:
-        state[1, self.slot] = self.where(state, 1)
-        state[2, self.slot] = self.where(state, 2)
+        self.where.jet(state, state[:, self.slot])
+
+    def solve(self, state: Complexes, inputs: Inputs, side: Value) -> None:
+        self.move(state, inputs)
 
 
 @dataclass
 class Turn(Step):
-    """A rotation set by a drive: `base` turned by `sense` times the drive's angle."""
+    """`base` turned by `sense` times a drive's angle: a crank's pin about `pivot`, or with no pivot a rotation."""
 
     slot: int
     drive: int
     base: Vector
     sense: int
+    pivot: Vector = field(default_factory=Vector)
 
     def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
-        angle, rotation = inputs[self.drive][0], state[0, self.slot]
-        np.cos(angle, out=rotation.real)
-        np.sin(angle if self.sense > 0 else -angle, out=rotation.imag)
-        rotation *= self.base(state)
+        self._arm(state, inputs)
+        self.pivot.add_to(state[:1, self.slot], state[:1])
 
     def move(self, state: Complexes, inputs: Inputs) -> None:
+        self._rates(state, inputs, state[0, self.slot] - self.pivot(state))
+        state[1, self.slot] += self.pivot(state, 1)
+        state[2, self.slot] += self.pivot(state, 2)
+
+    def solve(self, state: Complexes, inputs: Inputs, side: Value) -> None:
+        self._rates(state, inputs, self._arm(state, inputs))
+        self.pivot.add_to(state[:, self.slot], state)
+
+    def _arm(self, state: Complexes, inputs: Inputs) -> Value:
+        angle = inputs[self.drive][0]
+        return np.multiply(direction(angle if self.sense > 0 else -angle), self.base(state), state[0, self.slot])
+
+    def _rates(self, state: Complexes, inputs: Inputs, arm: Complexes) -> None:
         _, omega, alpha = inputs[self.drive]
         omega, alpha = self.sense * omega, self.sense * alpha
         if self.base.terms:
             base = self.base(state)
             omega, alpha = omega + (self.base(state, 1) / base).imag, alpha + (self.base(state, 2) / base).imag
-        np.multiply(state[0, self.slot], 1j * omega, out=state[1, self.slot])
-        np.multiply(state[0, self.slot], 1j * alpha - omega * omega, out=state[2, self.slot])
+        np.multiply(arm, 1j * omega, state[1, self.slot])
+        np.multiply(arm, 1j * alpha - omega * omega, state[2, self.slot])
 
 
 @dataclass

@@ -4,7 +4,7 @@ The solver's state is a complex array (order, slot, ...poses): a slot holds one 
 orders are position, velocity and acceleration. Rigid geometry is linear in the slots, so one formula serves all three.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,11 +17,17 @@ class Vector:
 
     constant: Value = 0j
     terms: tuple[tuple[int, Value], ...] = ()
+    _slot: int | None = field(init=False, repr=False)
+    _factors: list[tuple[int, Complexes]] = field(init=False, repr=False)
+    _shifted: bool = field(init=False, repr=False)
+    _is_difference: bool = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        plain = len(self.terms) == 1 and np.all(self.terms[0][1] == 1) and not np.any(self.constant)
-        object.__setattr__(self, "_slot", self.terms[0][0] if plain else None)
+        object.__setattr__(self, "_factors", [(slot, np.asarray(factor, complex)) for slot, factor in self.terms])
+        signs = [next((sign for sign in (1, -1) if np.all(factor == sign)), 0) for _, factor in self.terms]
         object.__setattr__(self, "_shifted", bool(np.any(self.constant)))
+        object.__setattr__(self, "_slot", self.terms[0][0] if signs == [1] and not self._shifted else None)
+        object.__setattr__(self, "_is_difference", signs == [1, -1])
 
     @classmethod
     def of(cls, slot: int) -> "Vector":
@@ -42,14 +48,44 @@ class Vector:
 
     def __call__(self, state: Complexes, order: int = 0) -> Value:
         """The vector's position (order 0), velocity (1) or acceleration (2)."""
-        if (slot := self.__dict__["_slot"]) is not None:
-            return state[order, slot]
+        if self._slot is not None:
+            return state[order, self._slot]
         if not self.terms:
             return 0j if order else self.constant
-        slot, factor = self.terms[0]
-        total = state[order, slot] * factor
-        for slot, factor in self.terms[1:]:
-            total += state[order, slot] * factor
-        if order == 0 and self.__dict__["_shifted"]:
+        total = self._sum(state[order], None)
+        if order == 0 and self._shifted:
             total += self.constant
+        return total
+
+    def jet(self, state: Complexes, out: Complexes | None = None) -> Complexes:
+        """The position and every rate that the state holds, as one array; in `out`, if that is given."""
+        if self._slot is not None and out is None:
+            return state[:, self._slot]
+        total = self._sum(state.swapaxes(0, 1), out)
+        if self._shifted:
+            position = total[0]
+            position += self.constant
+        return total
+
+    def add_to(self, jet: Complexes, state: Complexes) -> None:
+        """Add the position and rates to another vector's, in place."""
+        if self.terms:
+            jet += self.jet(state)
+        elif self._shifted:
+            position = jet[0]
+            position += self.constant
+
+    def _sum(self, slots: Complexes, out: Complexes | None) -> Complexes:
+        total: Complexes
+        if self._is_difference:
+            total = np.subtract(slots[self.terms[0][0]], slots[self.terms[1][0]], out)
+            return total
+        if not self.terms:
+            out = np.empty_like(slots[0]) if out is None else out
+            out[...] = 0
+            return out
+        slot, factor = self._factors[0]
+        total = np.multiply(slots[slot], factor, out)
+        for slot, factor in self._factors[1:]:
+            total += slots[slot] * factor
         return total
