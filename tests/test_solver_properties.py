@@ -58,7 +58,7 @@ def test_the_checks_catch_a_stretched_link_and_a_wrong_rate(monkeypatch):
     motion.points["B"].position[3] += 1e-5
     assert loop_error(motion) > 1e-9
     monkeypatch.setattr("mechio_solvers.kinematics.dyads.Circle.acceleration", lambda *arguments: 0.0)
-    assert rate_error(fixture("cutter"), np.array([0.1, 0.5]), 1e-4) > 0.01
+    assert rate_error(fixture("slider-crank"), np.array([0.1, 0.5]), 1e-4) > 0.01
 
 
 @pytest.mark.parametrize("seed", range(8))

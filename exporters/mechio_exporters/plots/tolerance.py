@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from mechio_solvers.motion import Motion
 from mechio_solvers.tolerance import Stray
 
-from .style import ACCENT, COLOURS, PLAIN, add_caption, add_legend, new_figure, printable, style_axes
+from ..palette import COLOURS
+from .style import ACCENT, PLAIN, add_caption, add_legend, new_figure, printable, style_axes
 
 _MOST_BARS = 12
 
