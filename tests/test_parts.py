@@ -13,6 +13,8 @@ import numpy as np
 import pytest
 import shapely
 from lxml import etree
+from matplotlib.image import imread
+from scipy.ndimage import label
 
 import mechio
 from mechio.importers.svg import read_loops
@@ -45,7 +47,7 @@ def test_parts_verify_lie_apart_and_show_a_moved_hole(tmp_path, mechanism):
     drawing = ezdxf.readfile(tmp_path / "m.parts.dxf")
     space, step = (
         drawing.modelspace(),
-        0.1 / (25.4 if mechanism.units == "in" else 1000 if mechanism.units == "um" else 1),
+        {"in": 0.1 / 25.4, "mm": 0.1, "um": 0.0005}[mechanism.units],
     )
     assert not drawing.audit().has_errors
     kinds = {(entity.dxf.layer, entity.dxftype()) for entity in space}
@@ -122,14 +124,14 @@ def test_names_stay_text(tmp_path):
 
 def test_librecad_draws_the_parts(tmp_path):
     export(TERNARY, tmp_path)
-    command = [program("librecad"), "dxf2pdf", "-a", "-o", tmp_path / "m.pdf", tmp_path / "m.parts.dxf"]
-    subprocess.run(command, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"}, timeout=120, check=True)
-    picture = subprocess.run([program("pdftoppm"), "-r", "200", tmp_path / "m.pdf"], capture_output=True, check=True)
-    _, size, _, pixels = picture.stdout.split(b"\n", 3)
-    red, _, blue = np.frombuffer(pixels, np.uint8).reshape(*map(int, size.split()[::-1]), 3).astype(int).T
-    from scipy.ndimage import label
-
-    assert label(red - blue > 40, np.ones((3, 3)))[1] == 4 + 9
+    (tmp_path / "m.parts.dxf").rename(tmp_path / "m.dxf")
+    home = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"), str(tmp_path))
+    settings = {"env": os.environ | home | {"QT_QPA_PLATFORM": "offscreen"}, "cwd": tmp_path, "timeout": 60}
+    subprocess.run([program("librecad"), "dxf2pdf", "-a", "m.dxf"], check=True, **settings)
+    subprocess.run([program("pdftoppm"), "-png", "-r", "200", "-singlefile", "m.pdf", "m"], check=True, **settings)
+    red, _, blue = imread(tmp_path / "m.png")[..., :3].T
+    assert (blue - red > 0.2).any(), "the labels"
+    assert label(red - blue > 0.2, np.ones((3, 3)))[1] == 4 + 9, "each outline and hole"
 
 
 def svg(folder, body, page='width="100mm" height="50mm" viewBox="0 0 200 100"'):

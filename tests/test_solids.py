@@ -1,6 +1,7 @@
 """STL and STEP: what is written, judged by trimesh and OpenCascade, and the holes measured in them."""
 
 import io
+import re
 from dataclasses import replace
 from math import pi
 
@@ -41,8 +42,8 @@ def codes(report):
 
 
 def with_a_hole_moved(mechanism, monkeypatch, writer):
-    """Makes a writer put the last hole 0.1 mm off; in a mechanism of micrometres, 0.1 um."""
-    stack, step = plates_of(mechanism), min(1e-4 / mechanism.metres, 0.1)
+    """Makes a writer put the last hole 0.1 mm off, or less in a tiny mechanism."""
+    stack, step = plates_of(mechanism), min(1e-4 / mechanism.metres, mechanism.size / 200)
     *others, last = stack.plates
     hole = replace(last.holes[-1], centre=last.holes[-1].centre + step * (0.6 + 0.8j))
     wrong = replace(stack, plates=(*others, replace(last, holes=(*last.holes[:-1], hole))))
@@ -127,7 +128,7 @@ FACET = b"solid x\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nv
     ("name", "content", "cause"),
     [
         ("x.stl", b"<html>", "not an STL"),
-        ("x.stl", bytes(80) + b"\x09\0\0\0" + bytes(60), "cut short"),
+        ("x.stl", b"solid".ljust(80) + b"\x09\0\0\0" + bytes(60), "cut short"),
         ("x.stl", FACET, "cut short"),
         ("x.stl", FACET + b"endsolid", "no body has a hole"),
         ("x.stl", FACET.replace(b"1 0 0", b"nan 0 0") + b"endsolid", "not finite"),
@@ -143,7 +144,11 @@ def test_bad_files_give_their_cause(tmp_path, name, content, cause, ocp):
 
 
 def within(ocp, shape, kind):
-    return list(ocp.TopExp.TopExp_Explorer(shape, getattr(ocp.TopAbs, f"TopAbs_{kind}")))
+    explorer, found = ocp.TopExp.TopExp_Explorer(shape, getattr(ocp.TopAbs, f"TopAbs_{kind}")), []
+    while explorer.More():
+        found.append(explorer.Current())
+        explorer.Next()
+    return found
 
 
 def solids_in(ocp, path):
@@ -195,7 +200,8 @@ def test_step_names_are_escaped_and_come_back(tmp_path, ocp):
 
 
 def save_step(ocp, shapes, path, unit="MM"):
-    writer, stream = ocp.STEPControl.STEPControl_Writer(), io.BytesIO()
+    stream = io.BytesIO()
+    ocp.STEPControl.STEPControl_Controller.Init_s()
     ocp.Interface.Interface_Static.SetCVal_s("write.step.unit", unit)
     try:
         writer = ocp.STEPControl.STEPControl_Writer()
@@ -263,6 +269,14 @@ def test_an_assembly_may_be_turned_over_but_one_plate_in_it_may_not(tmp_path, oc
     save_step(ocp, [turned(ocp, ground, pi, (1, 0, 0)), *others], tmp_path / "flipped.step")
     report = mechio.verify(fixture("triad-six-bar"), tmp_path / "flipped.step")
     assert (report.ok, "mirror" in codes(report)) == (False, True)
+
+
+@pytest.mark.parametrize(("fault", "cause"), [("#999999", "missing"), ("#1", "damaged")])
+def test_step_with_a_broken_reference(tmp_path, ocp, fault, cause):
+    export(TERNARY, path := tmp_path / "m.step")
+    path.write_text(re.sub(r"(?<= LINE\('',)#\d+", fault, path.read_text(), count=1))
+    with pytest.raises(mechio.InputError, match=cause):
+        mechio.verify(TERNARY, path)
 
 
 def test_step_without_the_extra_gives_the_install_line(tmp_path, monkeypatch):

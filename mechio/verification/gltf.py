@@ -1,6 +1,7 @@
 """Checks a GLB that mechio wrote: that its plates are the links, and that its keyframes follow the motion."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from mechio_exporters.naming import one_line
 from mechio_exporters.snapshot import snapshot
 from mechio_solvers.arrays import Complexes, Floats
 from mechio_solvers.errors import RangeError, listing
-from mechio_solvers.findings import Finding
+from mechio_solvers.findings import Finding, note
 from mechio_solvers.model import METRES, Mechanism
 from mechio_solvers.motion import solution_of
 from mechio_solvers.parts.design import design
@@ -31,6 +32,15 @@ Frames = tuple[Complexes, Floats]
 
 def check(mechanism: Mechanism, path: Path, tolerance: float, options: ReadOptions) -> Report:
     """Nodes are found by name. Each row is the furthest that a link's holes and corners are from their true places."""
+    report = _compared(mechanism, path, tolerance, options)
+    rounding = 4 * float(np.spacing(np.float32(max(map(abs, mechanism.pose.values())))))
+    if report.ok or rounding < tolerance:
+        return report
+    message = f"glTF has single precision, which this far from the origin may err by {rounding:.1g} {mechanism.units}"
+    return replace(report, findings=(*report.findings, note("precision", f"{message}; verify with --tolerance")))
+
+
+def _compared(mechanism: Mechanism, path: Path, tolerance: float, options: ReadOptions) -> Report:
     time, nodes = read_glb(path)
     scale, plates = METRES[options.units or "m"] / mechanism.metres, {}
     for link in mechanism.links:

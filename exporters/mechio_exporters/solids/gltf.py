@@ -113,7 +113,7 @@ class _Scene:
         return np.asarray(origin + np.exp(1j * angle) * self._mechanism.place(link, point))
 
     def _points(self, path: Complexes, z: float) -> Floats:
-        return self._metres * np.column_stack([path.real, path.imag, np.full(len(path), z)])
+        return np.asarray(self._metres * np.column_stack([path.real, path.imag, np.full(len(path), z)]))
 
     def _node(self, name: str, mesh: Mesh, colour: Colour, **more: Any) -> int:
         return self._file.add("nodes", name=one_line(name), mesh=self._file.mesh(one_line(name), colour, *mesh), **more)

@@ -61,7 +61,7 @@ class _File:
                 if (np.diff(time) <= 0).any():
                     raise InputError("the times do not increase from frame to frame; export the file again")
                 self._tracks[target["node"], target["path"]] = time, values
-        self._time = np.unique(np.concatenate([time for time, _ in self._tracks.values()] or [[0.0]]))
+        self._time = np.unique(np.concatenate([time for time, _ in self._tracks.values()] or [np.zeros(1)]))
         if len(self._time) * len(content["nodes"]) > _MAX_POSES:
             raise InputError(f"the limit is {_MAX_POSES:,} keyframes times nodes; export fewer steps")
 

@@ -73,7 +73,7 @@ def plate_in(name: str, triangles: Floats) -> Solid | None:
     across = np.cross(axis, [0, 0, 1] if abs(axis[1]) > 0.9 else [0, -1, 0])
     across /= np.linalg.norm(across)
     points, faces = _welded(triangles)
-    flat, height = points @ (across + 1j * np.cross(axis, across)), points @ axis
+    flat, height = np.asarray(points @ (across + 1j * np.cross(axis, across)), complex), points @ axis
     level = np.abs(normals @ axis) > np.cos(_SQUARE)
     noise = _NOISE * np.abs(points).max()
     cuts = _cuts(height, height[faces[level, 0]], areas[level])

@@ -1,6 +1,7 @@
 """Reading the solids of a STEP file with OpenCascade, as triangles whose corners lie on the true surfaces."""
 
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ from mechio_solvers.errors import InputError
 from ...files import read_text
 
 _UNITS = {"micrometre": 1e-6, "millimetre": 1e-3, "centimetre": 1e-2, "metre": 1.0, "inch": 0.0254, "foot": 0.3048}
+_SHAPES = ("StepGeom", "StepShape", "StepRepr_DefinitionalRepresentation")
 _ONLY_LEAVES = 1
 _CHORD = 1e-3
 """How far a flat may lie from a curved edge, as a share of the edge's size."""
@@ -40,12 +42,25 @@ def read_step(path: Path) -> tuple[list[tuple[str, Floats]], float]:
         raise InputError("this is not a STEP file, or it is cut short; check that it is whole, or export it again")
     with silence():
         document, reader = new_document(), STEPCAFControl_Reader()
+        reader.SetColorMode(False)
         if reader.ReadStream(path.name, io.BytesIO(text.encode())) != IFSelect_ReturnStatus.IFSelect_RetDone:
             raise InputError("OpenCascade cannot parse this STEP file; export it again")
+        _refuse_damage(text, reader.ChangeReader().StepModel())
         solids = list(_solids(document)) if reader.Transfer(document) else []
     if not solids:
         raise InputError("the file has no solids; export the parts as solids, not as surfaces or sketches")
     return solids, _stated_unit(reader)
+
+
+def _refuse_damage(text: str, model: Any) -> None:
+    """OpenCascade may crash on a reference to nothing, or on a shape that refers to the wrong kind of thing."""
+    mentions = re.findall(r"(?s)'[^']*'|/\*.*?(?:\*/|\Z)|#0*(\d+)\s*(=?)", text)
+    if absent := {number for number, _ in mentions if number} - {number for number, equals in mentions if equals}:
+        raise InputError(f"entity #{min(absent)} is used but missing; export the file again")
+    for number in filter(model.IsErrorEntity, range(1, model.NbEntities() + 1)):
+        entity = model.Value(number)
+        if entity.DynamicType().Name().startswith(_SHAPES):
+            raise InputError(f"entity #{model.IdentLabel(entity)} is damaged; export the file again")
 
 
 def _stated_unit(reader: Any) -> float:

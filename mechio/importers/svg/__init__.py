@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from math import cos, radians, sin, tan
+from math import cos, isclose, radians, sin, tan
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +37,7 @@ def _scale(root: Element) -> float:
     for key, span in zip(("width", "height"), box[2:], strict=True):
         if (found := re.fullmatch(rf"\s*({NUMBER})\s*([a-z]*)\s*", root.get(key, "").lower())) and found[2] in _UNITS:
             scales.append(float(found[1]) * _UNITS[found[2]] / span)
-    if len(scales) == 2 and root.get("preserveAspectRatio") == "none" and not np.isclose(*scales, atol=0):
+    if len(scales) == 2 and root.get("preserveAspectRatio") == "none" and not isclose(*scales, rel_tol=1e-6):
         raise InputError("the page stretches the drawing; give width and height the proportions of the viewBox")
     return min(scales, default=_PIXEL)
 
