@@ -53,6 +53,8 @@ def conclude(reports: list["mechio.Report"], as_json: bool) -> None:
     if as_json:
         print_json({"ok": ok, "reports": [report.as_dict() for report in reports]})
     else:
-        print("\n\n".join(map(str, reports)))
+        from ..verification.report import as_text
+
+        print(as_text(reports))
     if not ok:
         raise typer.Exit(1)

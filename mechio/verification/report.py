@@ -1,6 +1,6 @@
 """The result of a verification."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,11 +61,23 @@ class Report:
         }
 
     def __str__(self) -> str:
-        unmeasured = "not written" if any(f.code == "not-written" for f in self.findings) else "nothing to measure"
-        lines = [f"{self.file}: {'DIFFERS' if not self.ok else 'verified' if self.dimensions else unmeasured}"]
-        if self.dimensions and not any(finding.code in ("unit-slip", "scale") for finding in self.findings):
-            lines += aligned([("dimension", "expected", "found", "difference", ""), *map(_row, self.dimensions)])
-        return "\n".join(lines + [f"  {finding}" for finding in self.findings])
+        return as_text([self])
+
+
+def as_text(reports: Iterable[Report]) -> str:
+    """Reports one after another. A table that has passed is printed once, however many files repeat it."""
+    lines, shown = [], set()
+    for report in reports:
+        codes, rows = {finding.code for finding in report.findings}, tuple(map(_row, report.dimensions))
+        unmeasured = "not written" if "not-written" in codes else "nothing to measure"
+        lines.append(f"{report.file}: {'DIFFERS' if not report.ok else 'verified' if rows else unmeasured}")
+        if report.ok and frozenset(rows) in shown:
+            lines[-1] += f", the same {len(rows)} dimensions"
+        elif rows and not codes & {"unit-slip", "scale"}:
+            lines += aligned([("dimension", "expected", "found", "difference", ""), *rows])
+            shown.add(frozenset(rows))
+        lines += (f"  {finding}" for finding in report.findings)
+    return "\n".join(lines)
 
 
 def _row(dimension: Dimension) -> tuple[str, ...]:

@@ -10,6 +10,8 @@ from functools import cached_property
 from math import degrees
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from .arrays import unit
 from .errors import InputError, unknown
 from .findings import Finding
@@ -50,6 +52,12 @@ class Link:
 
     name: str
     points: Points
+
+    @cached_property
+    def span(self) -> float:
+        """The longest distance between two of its points."""
+        places = np.array(list(self.points.values()))
+        return max((float(np.abs(places - at).max()) for at in places), default=0.0)
 
     @classmethod
     def drawn(cls, name: str, points: Mapping[str, complex], direction: complex | None = None) -> "Link":
@@ -264,8 +272,7 @@ class Mechanism:
     @cached_property
     def size(self) -> float:
         """The longest distance within any one link: the yardstick of every tolerance."""
-        spans = (abs(a - b) for link in self.links for a in link.points.values() for b in link.points.values())
-        return max(spans, default=0.0) or 1.0
+        return max((link.span for link in self.links), default=0.0) or 1.0
 
     def link(self, name: str) -> Link:
         """The link of that name."""

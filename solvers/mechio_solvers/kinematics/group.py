@@ -52,20 +52,23 @@ def smallest_group(chain: Chain, pose: Frames, placed: set[int]) -> list[int]:
 
 @dataclass
 class Group(Step):
-    """Bodies that must be solved together. `slots` holds where each one's origin and rotation go."""
+    """Bodies that must be solved together, from those `placed` before. `own` reads their frames back from the state.
+
+    Each of `slots` gets a place on a body, or where the place is None, that body's rotation.
+    """
 
     equations: Equations
-    slots: dict[int, tuple[int, int]]
+    slots: dict[int, tuple[int, complex | None]]
     placed: dict[int, Placement]
+    own: dict[int, Placement]
 
     def __post_init__(self) -> None:
-        self.bodies = list(self.slots)
-        self._rows = [i for i, row in enumerate(self.equations.rows) if self.slots.keys() & {row.body, row.base}]
-        self._own = {body: (Vector.of(a), Vector.of(b)) for body, (a, b) in self.slots.items()}
+        self.bodies = list(self.own)
+        self._rows = [i for i, row in enumerate(self.equations.rows) if self.own.keys() & {row.body, row.base}]
         self._count, self._size = len(self.equations.chain.bodies), self.equations.chain.size
 
     def side(self, sketch: Complexes) -> Value:
-        return frames_of(self._own, self._count, sketch)
+        return frames_of(self.own, self._count, sketch)
 
     def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
         """Refine the seed `side`. Poses that do not converge become NaN, which no caller lets through."""
@@ -81,21 +84,20 @@ class Group(Step):
             if not np.any(longest > 1e-8):
                 break
         spoilt = np.where(np.abs(residual).max(axis=-1) <= CLOSED, 0.0, np.nan)
-        for body, (origin, rotation) in self.slots.items():
-            state[0, origin] = frames.origin[..., body] + spoilt
-            state[0, rotation] = frames.rotation[..., body] + spoilt
+        self._store(state[0], frames.origin + spoilt[..., None], frames.rotation + spoilt[..., None])
 
     def move(self, state: Complexes, inputs: Inputs) -> None:
-        frames = frames_of(self.placed | self._own, self._count, state)
+        frames = frames_of(self.placed | self.own, self._count, state)
         slope = self.equations.jacobian(frames)
         velocity = self._rates(state, inputs, 1, frames, slope, 0.0)
         acceleration = self._rates(state, inputs, 2, frames, slope, self.equations.curvature(frames, velocity))
-        for body, (origin, rotation) in self.slots.items():
-            for order, rates in ((1, velocity), (2, acceleration)):
-                state[order, origin] = self._size * (rates[..., body, 0] + 1j * rates[..., body, 1])
-            omega, alpha = velocity[..., body, 2], acceleration[..., body, 2]
-            state[1, rotation] = 1j * omega * state[0, rotation]
-            state[2, rotation] = (1j * alpha - omega * omega) * state[0, rotation]
+        omega, alpha = velocity[..., 2], acceleration[..., 2]
+        for order, rates, turning in ((1, velocity, 1j * omega), (2, acceleration, 1j * alpha - omega * omega)):
+            self._store(state[order], self._size * (rates[..., 0] + 1j * rates[..., 1]), turning * frames.rotation)
+
+    def _store(self, slots: Complexes, origin: Complexes, rotation: Complexes) -> None:
+        for slot, (body, at) in self.slots.items():
+            slots[slot] = rotation[..., body] if at is None else origin[..., body] + rotation[..., body] * at
 
     def _slope(self, jacobian: Floats) -> Floats:
         return columns(jacobian[..., self._rows, :, :], self.bodies)

@@ -34,6 +34,8 @@ class _Planner:
         self.rotations = {GROUND: Vector(1 + 0j)}
         self.placements: dict[int, Placement] = {GROUND: (Vector(), self.rotations[GROUND])}
         self.unused = dict(enumerate(self.mechanism.drives))
+        self.stirred = set(range(len(chain.bodies)))
+        """The bodies of which something has become known since they were last tried."""
 
     def plan(self) -> Plan:
         while len(self.placements) < len(self.chain.bodies):
@@ -49,9 +51,11 @@ class _Planner:
         self.slots.append(content)
         vector = Vector.of(len(self.slots) - 1)
         if isinstance(content, str):
-            self.points.setdefault(content, vector)
+            self.points[content] = vector
+            self.stirred.update(self.chain.holders[content])
         else:
             self.rotations[content] = vector
+            self.stirred.add(content)
         return len(self.slots) - 1
 
     def _known(self, body: int) -> list[tuple[Vector, Value]]:
@@ -66,6 +70,7 @@ class _Planner:
                 continue
             sense, body, base = (1, tie.body, tie.base) if tie.base in self.rotations else (-1, tie.base, tie.body)
             self.rotations[body] = rotation = self.rotations[base] * tie.ratio**sense
+            self.stirred.add(body)
             if drive is not None:
                 self._turn(body, drive, rotation, sense)
                 del self.unused[drive]
@@ -85,7 +90,9 @@ class _Planner:
 
     def _place(self) -> bool:
         """A body with a known point and either a known rotation or a second known point."""
-        for index, body in enumerate(self.chain.bodies):
+        while self.stirred:
+            self.stirred.remove(index := min(self.stirred))
+            body = self.chain.bodies[index]
             if index in self.placements or not (known := self._known(index)):
                 continue
             anchor, anchor_at = known[0]
@@ -206,9 +213,15 @@ class _Planner:
         check_drives(self.mechanism)
         bodies = smallest_group(self.chain, self.mechanism.derived(ordinary_pose)[1], set(self.placements))
         equations = Equations(self.chain, {*self.placements, *bodies})
-        slots = {b: (self._new_slot(next(iter(self.chain.bodies[b].points))), self._new_slot(b)) for b in bodies}
-        self.steps.append(Group(equations, slots, dict(self.placements)))
-        used = {row.drive for row in equations.rows}
-        self.unused = {index: drive for index, drive in self.unused.items() if index not in used}
+        placed, position = dict(self.placements), len(self.steps)
+        slots: dict[int, tuple[int, complex | None]] = {}
+        for body in bodies:
+            shape = self.chain.bodies[body].points
+            slots |= {self._new_slot(point): (body, at) for point, at in shape.items() if point not in self.points}
+            if body not in self.rotations and max(map(abs, shape.values())) < 0.01 * self.chain.size:
+                slots[self._new_slot(body)] = body, None
         while self._place():
             pass
+        self.steps.insert(position, Group(equations, slots, placed, {body: self.placements[body] for body in bodies}))
+        used = {row.drive for row in equations.rows}
+        self.unused = {index: drive for index, drive in self.unused.items() if index not in used}
