@@ -12,22 +12,16 @@ from matplotlib.patches import Circle, Polygon
 
 from mechio_solvers.arrays import Complexes, as_xy
 from mechio_solvers.model import Slider
-from mechio_solvers.motion import Motion
 
 from ..palette import link_colours
 from . import symbols
 from .labels import label_offsets
-from .scene import Pose, Scene, pose_of
+from .scene import Pose, Scene
 from .style import ACCENT, FONT_SIZE, GREY, INK, PLAIN, printable, style_axes
 
 _MOST_LABELS = 60
 _PIN_PATH = "#a8b0b9"
 _PATH, _GROUND, _LINK, _SLOT, _BLOCK, _PIN, _NAME = (2 + layer / 10 for layer in range(7))
-
-
-def draw_mechanism(axes: Axes, motion: Motion, index: int = 0) -> None:
-    """Draw one pose of a motion with the paths of its points. The axes still grow to hold what is added later."""
-    draw_scene(axes, Scene.moving(motion, pose_of(motion, index)))
 
 
 def draw_scene(axes: Axes, scene: Scene) -> None:
