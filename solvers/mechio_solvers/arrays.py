@@ -13,7 +13,7 @@ Rates: TypeAlias = tuple[Value, Value, Value]
 """A quantity with its first and second derivatives."""
 
 TURN = 2 * np.pi
-ZERO, HALF, ONE, TWO = (np.array(value) for value in (0.0, 0.5, 1.0, 2.0))
+MINUS_ONE, ZERO, HALF, ONE, TWO = (np.array(value) for value in (-1.0, 0.0, 0.5, 1.0, 2.0))
 """NumPy takes these faster than Python's own numbers, which shows when there are only a few hundred poses."""
 _REAL = np.dtype(np.float64)
 
@@ -37,7 +37,8 @@ def direction(angle: Value) -> Complexes:
     """exp(i * angle), through the tangent of half the angle: one call of the maths library in place of two."""
     tangent = np.tan(angle * HALF)
     share, found = TWO / (tangent * tangent + ONE), np.empty(tangent.shape, complex)
-    found.real, found.imag = share - ONE, share * tangent
+    np.subtract(share, ONE, found.real)
+    np.multiply(share, tangent, found.imag)
     return found
 
 

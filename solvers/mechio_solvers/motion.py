@@ -92,11 +92,12 @@ class Motion:
     @cached_property
     def points(self) -> Mapping[str, PointMotion]:
         """Every point, fixed ones too."""
-        solution = self._solution
+        solution, state = self._solution, as_xy(self._solution.state)
 
         def make(name: str) -> PointMotion:
-            found = as_xy(solution.jet(name))
-            return PointMotion(found[0], found[1], found[2])
+            if (slot := solution.plan.points[name].slot) is not None:
+                return PointMotion(state[0, slot], state[1, slot], state[2, slot])
+            return PointMotion(*(as_xy(solution.point(name, order)) for order in range(3)))
 
         return OnDemand("point", self.mechanism.owners, make)
 

@@ -15,7 +15,7 @@ _UNBOUNDED = 1e6
 """A velocity ratio above this many times the size, or radians, marks a limit position."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Solution:
     """`rough_angles(body)` is close enough to count a body's turns. `steady()` is the state at unit drive speed."""
 
@@ -28,13 +28,6 @@ class Solution:
     def point(self, name: str, order: int = 0) -> Complexes:
         """A point's position (order 0), velocity (1) or acceleration (2)."""
         return self._filled(self.plan.points[name](self.state, order))
-
-    def jet(self, name: str) -> Complexes:
-        """A point's position and rates, as one array. A fixed point's takes no memory."""
-        vector = self.plan.points[name]
-        if vector.terms:
-            return vector.jet(self.state)
-        return np.broadcast_to(vector.jet(self.state[:, :, :1]), (len(self.state), *self.state.shape[2:]))
 
     def rotation(self, link: str, order: int = 0) -> Complexes:
         """A link's x axis, of length one, or its rate."""

@@ -20,11 +20,12 @@ from .solution import Solution
 MAX_VALUES = 200_000_000
 """The most poses times points that are solved in one call: about 10 GB of results."""
 MAX_STEPS = 20_000_000
+_WHOLE = (int, np.integer)
 
 
 def solve_cycle(mechanism: Mechanism, steps: int = 360, *, closed: bool = False) -> Motion:
     """Poses evenly spaced in time. A repeating motion omits its last pose, the first again, unless `closed`."""
-    if isinstance(steps, bool) or not isinstance(steps, int | np.integer) or steps < 1:
+    if isinstance(steps, bool) or not isinstance(steps, _WHOLE) or steps < 1:
         raise InputError(f"steps must be a whole number, 1 or more, not {steps!r}")
     most = min(MAX_STEPS, MAX_VALUES // len(mechanism.pose))
     if steps > most:

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import HALF, ONE, ZERO, Complexes, Floats, Value, cross, dot, triangle_slack
+from ..arrays import HALF, MINUS_ONE, ZERO, Complexes, Floats, Value, cross, dot, triangle_slack
 from .steps import Inputs, Step
 from .vector import Vector
 
@@ -115,17 +115,17 @@ class Crossing(Dyad):
         return self.first.normal(state, point), self.second.normal(state, point)
 
 
-def _squares(a: Value, b: Value) -> tuple[Floats, Floats, Floats]:
-    return np.asarray(a * a), np.asarray(b * b), np.asarray((a * a - b * b) / 2)
+def _squares(a: Value, b: Value) -> tuple[Floats, Floats]:
+    return np.asarray(a * a), np.asarray((a * a - b * b) / 2)
 
 
-def _apex(inverse: Floats, squares: tuple[Floats, Floats, Floats], side: Value) -> tuple[Floats, Floats]:
-    """Where two circles cross, along and across the span between their centres and as shares of it.
-
-    `inverse` is one over the span's square. Circles that do not meet give a place on the span's line.
-    """
-    along = squares[2] * inverse + HALF
-    return along, np.sqrt(np.maximum(squares[0] * inverse - along * along, ZERO)) * side
+def _reach(span: Complexes, squares: tuple[Floats, Floats], side: Value, out: Complexes) -> Complexes:
+    """From the first of two circles' centres to where they cross; to a place on the span if they do not meet."""
+    inverse = np.reciprocal((span * span.conj()).real)
+    out.real = along = squares[1] * inverse + HALF
+    np.multiply(np.sqrt(np.maximum(squares[0] * inverse - along * along, ZERO)), side, out.imag)
+    out *= span
+    return out
 
 
 @dataclass
@@ -142,34 +142,28 @@ class TwoCircles(Crossing):
 
     def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
         squares = self._squares if self._is_rigid else _squares(self.first.radius(inputs), self.second.radius(inputs))
-        span, point = self._span.jet(state[:1])[0], state[0, self.slot]
-        point.real, point.imag = _apex(np.reciprocal(dot(span, span)), squares, side)
-        point *= span
-        self.first.centre.add_to(point[None], state[:1])
+        _reach(self._span.jet(state[:1])[0], squares, side, state[0, self.slot])
+        self.first.centre.add_to(state[:1, self.slot], state[:1])
 
     def solve(self, state: Complexes, inputs: Inputs, side: Value) -> None:
-        """Through the first link's ω and α. With the span d between the centres, the links are d·f and d·(f − 1).
-
-        Dividing the loop's derivative by d leaves ω = Im r + slant·Re r, where r = ḋ / d and slant = (Re f − 1) / Im f.
-        α is the same in d̈, plus the centripetal terms of both links.
-        """
+        """The loop's derivatives, projected on the second link, give the first link's ω and α."""
         if not self._is_rigid:
             super().solve(state, inputs, side)
             return
         span, point = self._span.jet(state), state[:, self.slot]
-        d, arm, velocity, acceleration = span[0], point[0], point[1], point[2]
-        back = d.conj()
-        inverse, rate, bend = np.reciprocal((d * back).real), span[1] * back, span[2] * back
-        arm.real, arm.imag = forward, height = _apex(inverse, self._squares, side)
-        slant, spread, stretching = (forward - ONE) / height, inverse / height, rate.real
-        omega = (slant * stretching + rate.imag) * inverse
-        square, other = omega * omega, stretching * spread + omega
-        centripetal = slant * square - (other * other - square) * spread * self._squares[1]
-        velocity.real, velocity.imag = ZERO, omega
-        acceleration.real, acceleration.imag = -square, (slant * bend.real + bend.imag) * inverse + centripetal
-        arm *= d
-        velocity *= arm
-        acceleration *= arm
+        between, drift, velocity, acceleration = span[0], span[1], point[1], point[2]
+        first = _reach(between, self._squares, side, point[0])
+        onto_second = (first - between).conj()
+        seen = first * onto_second
+        leverage = MINUS_ONE / seen.imag
+        velocity.real = ZERO
+        omega = np.multiply((drift * onto_second).real, leverage, velocity.imag)
+        square = omega * omega
+        velocity *= first
+        swing = np.abs(velocity - drift)
+        np.negative(square, acceleration.real)
+        np.multiply((span[2] * onto_second).real + square * seen.real - swing * swing, leverage, acceleration.imag)
+        acceleration *= first
         self.first.centre.add_to(point, state)
 
     def slack(self, state: Complexes, inputs: Inputs, side: Value) -> Value:

@@ -43,14 +43,11 @@ class Plan:
         """All joints and drives, used and redundant alike."""
         return Equations(self.chain)
 
+    @np.errstate(all="ignore")
     def run(self, state: Complexes, inputs: Inputs, branch: Branch) -> None:
         """Fill `state`: positions, and rates if it has room. What does not close is left for `slack` to find."""
-        with np.errstate(all="ignore"):
-            for step, side in zip(self.steps, branch, strict=True):
-                if len(state) > 1:
-                    step.solve(state, inputs, side)
-                else:
-                    step.place(state, inputs, side)
+        for step, side in zip(self.steps, branch, strict=True):
+            (step.solve if len(state) > 1 else step.place)(state, inputs, side)
 
     def blank(self, orders: int, *shape: int) -> Complexes:
         """A state to be filled. A slot's orders lie side by side in memory, since steps take them together."""

@@ -17,7 +17,8 @@ class Vector:
 
     constant: Value = 0j
     terms: tuple[tuple[int, Value], ...] = ()
-    _slot: int | None = field(init=False, repr=False)
+    slot: int | None = field(init=False, repr=False)
+    """The slot whose content it simply is, if any."""
     _factors: list[tuple[int, Complexes]] = field(init=False, repr=False)
     _shifted: bool = field(init=False, repr=False)
     _is_difference: bool = field(init=False, repr=False)
@@ -26,7 +27,7 @@ class Vector:
         object.__setattr__(self, "_factors", [(slot, np.asarray(factor, complex)) for slot, factor in self.terms])
         signs = [next((sign for sign in (1, -1) if np.all(factor == sign)), 0) for _, factor in self.terms]
         object.__setattr__(self, "_shifted", bool(np.any(self.constant)))
-        object.__setattr__(self, "_slot", self.terms[0][0] if signs == [1] and not self._shifted else None)
+        object.__setattr__(self, "slot", self.terms[0][0] if signs == [1] and not self._shifted else None)
         object.__setattr__(self, "_is_difference", signs == [1, -1])
 
     @classmethod
@@ -48,8 +49,8 @@ class Vector:
 
     def __call__(self, state: Complexes, order: int = 0) -> Value:
         """The vector's position (order 0), velocity (1) or acceleration (2)."""
-        if self._slot is not None:
-            return state[order, self._slot]
+        if self.slot is not None:
+            return state[order, self.slot]
         if not self.terms:
             return 0j if order else self.constant
         total = self._sum(state[order], None)
@@ -59,8 +60,8 @@ class Vector:
 
     def jet(self, state: Complexes, out: Complexes | None = None) -> Complexes:
         """The position and every rate that the state holds, as one array; in `out`, if that is given."""
-        if self._slot is not None and out is None:
-            return state[:, self._slot]
+        if self.slot is not None and out is None:
+            return state[:, self.slot]
         total = self._sum(state.swapaxes(0, 1), out)
         if self._shifted:
             position = total[0]
