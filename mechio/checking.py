@@ -1,13 +1,11 @@
 """`verify`: is a file the same mechanism?"""
 
-from pathlib import Path
-
 from mechio_solvers.errors import InputError
 from mechio_solvers.model import Mechanism
 
 from . import registry
 from .description.quantities import length_in, quantity
-from .files import PathLike, located
+from .files import PathLike, as_path, located
 from .importers.options import Names, Pairs, ReadOptions
 from .loading import as_mechanism, load
 from .verification.mechanisms import compare
@@ -37,7 +35,7 @@ def verify(
     )
     if isinstance(other, Mechanism):
         return compare(ours, other, other.name, allowed)
-    path = Path(other)
+    path = as_path(other)
     with located(path):
         entry = registry.of_file(path)
         if registry.is_picture(path):

@@ -14,7 +14,7 @@ from mechio_solvers.model import Mechanism
 
 from . import registry
 from .checking import positive_length, verify
-from .files import PathLike, located, protect, write_files
+from .files import PathLike, as_path, files_read, located, protect, write_files
 from .loading import as_mechanism
 from .registry import Format
 from .solving import positions
@@ -44,8 +44,9 @@ def export(
     `keep` are never written over. `install_fusion` also copies the Fusion script into Fusion's scripts folder.
     `paper`, `author`, `date` and `general_tolerance` are for the drawing sheets.
     """
-    keep = [*keep, *([] if isinstance(mechanism, Mechanism) else [mechanism])]
-    mechanism, path = as_mechanism(mechanism), Path(path)
+    with files_read() as inputs:
+        mechanism, path = as_mechanism(mechanism), as_path(path)
+    keep = [*inputs, *([keep] if isinstance(keep, str | Path) else keep)]
     if isinstance(steps, bool) or not isinstance(steps, int) or steps < 1:
         raise InputError(f"steps must be a whole number, 1 or more, not {steps!r}")
     implied = None if path.is_dir() else registry.by_suffix(path)
@@ -120,6 +121,8 @@ def _chosen(to: str | Iterable[str] | None, implied: Format | None, path: Path) 
     if to is None:
         return [implied] if implied else [entry for entry in registry.formats() if entry.writes and entry.installed]
     entries = list(dict.fromkeys(map(registry.by_name, to.split(",") if isinstance(to, str) else to)))
+    if not entries:
+        raise InputError("no format is named; name one, or leave `to` out for all")
     if implied and (len(entries) != 1 or not any(end.endswith(path.suffix.casefold()) for end in entries[0].suffixes)):
         raise InputError(f"{path}: this one file cannot hold {listing(entry.name for entry in entries)}; name a folder")
     return entries

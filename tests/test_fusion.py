@@ -89,11 +89,10 @@ def test_bad_files_are_refused(tmp_path, edit, expected):
         mechio.load(edited(fixture("cutter"), tmp_path, edit))
 
 
-def test_a_code_page_is_refused(tmp_path):
+def test_a_guessed_code_page_is_named(tmp_path):
     path = edited(fixture("cutter"), tmp_path, lambda data: data.update(name="?"))
     path.write_bytes(path.read_text().replace("?", "Пила").encode("cp1251"))
-    with pytest.raises(mechio.InputError, match="UTF-8"):
-        mechio.load(path)
+    assert "encoding" in [finding.code for finding in mechio.load(path).findings]
 
 
 @pytest.fixture

@@ -51,3 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        place = error.filename or "the output"
+        print(f"error: {place}: {error.strerror or error}; check the disk and the permissions", file=sys.stderr)
+        sys.exit(2)

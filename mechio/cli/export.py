@@ -40,9 +40,10 @@ def run(
     reading: Reading,
 ) -> None:
     """Write other formats, read each file back and verify it."""
-    from ..files import located
+    from ..files import files_read, located
 
-    mechanism = load(file, reading)
+    with files_read() as inputs:
+        mechanism = load(file, reading)
     with located(file):
         reports = mechio.export(
             mechanism,
@@ -52,7 +53,7 @@ def run(
             at=split_positions(at),
             max_gap=max_gap,
             name=file.stem,
-            keep=[file],
+            keep=inputs,
             install_fusion=install_fusion,
             paper=paper,
             author=author,

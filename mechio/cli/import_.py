@@ -1,5 +1,6 @@
 """`mechio import`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -26,7 +27,8 @@ def run(
     if not mechanism.drives:
         tell(["warning: the file names no drive; add a [drive] table before solving"])
     if output is None:
-        print(to_toml(mechanism), end="")
+        sys.stdout.buffer.write(to_toml(mechanism).encode("utf-8", "replace"))  # whatever the console's code page
+        sys.stdout.flush()
         return
     protect([file], [output])
     mechio.save(mechanism, output)

@@ -28,7 +28,7 @@ def run(
     from mechio import InputError
 
     from ..description.starters import class_table, starter
-    from ..files import write_files
+    from ..files import as_path, write_files
 
     given = {"ground": ground, "crank": crank, "coupler": coupler, "rocker": rocker, "rod": rod, "offset": offset}
     lengths = {key: value for key, value in given.items() if value is not None}
@@ -38,7 +38,7 @@ def run(
         return
     if output.suffix.casefold() != ".toml":
         raise InputError(f"{output}: a mechanism file's name ends in .toml; name it so")
-    if output.is_file() and not force and output.read_bytes() not in (b"", text.encode()):
+    if as_path(output).is_file() and not force and output.read_bytes() not in (b"", text.encode()):
         raise InputError(f"{output}: this file exists; choose another name, or add --force to replace it")
     write_files({output: text.encode()})
     print(class_table(kind, lengths, units), end="")

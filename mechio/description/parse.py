@@ -1,5 +1,6 @@
 """A whole mechanism file, or the same keys from Python, as a `Mechanism`."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -7,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from mechio_solvers.errors import InputError, listing
-from mechio_solvers.findings import Finding
 from mechio_solvers.model import Drive, Load, Mass, Mechanism, Spring
 
 from ..files import decode, encoding_is_guessed, located, read_bytes
@@ -18,32 +18,34 @@ from .templates import TEMPLATES
 
 FORMAT = 1
 MAX_BYTES = 5 * 2**20
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,99}+"|'[^'\n]{0,99}+')[ \t]*+){100}""")
+"""A dotted key of a hundred parts. The TOML parser's time and memory grow with the square of their number."""
 _KEYS = ("format", "name", "units", "gravity", *TEMPLATES, *general.KEYS, "drive", "mass", "load", "spring", "parts")
 
 
 def read(path: Path) -> Mechanism:
     """The mechanism in a TOML file."""
     data = read_bytes(path, MAX_BYTES)
-    mechanism = from_description(_keys(decode(data)), path.stem)
-    if encoding_is_guessed(data):
-        message = "the file is not UTF-8, so it is read as Windows-1252; if a name looks wrong, save it as UTF-8"
-        return replace(mechanism, findings=(*mechanism.findings, Finding("encoding", message)))
-    return mechanism
+    return from_description(_keys(decode(data), encoding_is_guessed(data)), path.stem)
 
 
-def _keys(text: str) -> dict[str, object]:
+def _keys(text: str, guessed: bool) -> dict[str, object]:
     """The parsed TOML. No-break spaces, as pasted from a web page, count as spaces if they spoil the syntax."""
     try:
+        if _DEEP_KEY.search(text):
+            raise RecursionError
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(text)
         return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except RecursionError:
         raise InputError(
-            "brackets are nested too deeply for a mechanism file; check that it is the right file"
+            "brackets or keys are nested too deeply for a mechanism file; check that it is the right file"
         ) from None
     except ValueError as error:
         curly = any(quote in text for quote in "“”‘’")  # noqa: RUF001
         hint = 'use straight quotes, like "this"' if curly else "text needs quotes, and decimals a point"
+        if guessed and "\\" in text:  # in Asian code pages, half of a letter may be a backslash
+            hint = "the file is not UTF-8, so save it as that"
         raise InputError(f"not valid TOML: {error}; {hint}") from None
 
 

@@ -20,7 +20,7 @@ from mechio_solvers.model import MAX_LINKS, MAX_POINTS, METRES, Mechanism, Slide
 
 from ..description.quantities import length_unit
 from ..description.table import Table, items, name, name_pair
-from ..files import decode, encoding_is_guessed, located, read_bytes
+from ..files import located, read_bytes, read_text
 from .draft import Draft, fresh, with_labelled_drives
 from .options import ReadOptions
 
@@ -59,10 +59,7 @@ def _current(path: Path) -> Path:
 
 
 def _json(path: Path) -> dict[str, Any]:
-    data = read_bytes(path)
-    if encoding_is_guessed(data):
-        raise InputError("the file is not UTF-8, as JSON must be; save it as UTF-8")
-    text = decode(data)
+    text = read_text(path)
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:

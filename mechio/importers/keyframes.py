@@ -10,6 +10,7 @@ from mechio_solvers.errors import InputError
 
 from ..description.quantities import ANGLE, TIME, drive_dimensions, unit_name
 from ..files import read_text
+from .numerals import LARGEST_VALUE
 from .tables import read_table
 
 FORMAT = 1
@@ -32,7 +33,7 @@ def read_keyframes(path: Path) -> dict[str, Floats]:
             values.shape != channels["time"].shape
             or values.ndim != 1
             or not values.size
-            or not np.isfinite(values).all()
+            or not (np.abs(values) < LARGEST_VALUE).all()
         ):
             raise InputError(f"{name} needs one finite number in every frame; the file may be cut short")
     return channels

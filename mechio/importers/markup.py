@@ -3,7 +3,7 @@
 import re
 from math import isnan
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from lxml import etree
@@ -11,22 +11,21 @@ from lxml import etree
 from mechio_solvers.arrays import Floats
 from mechio_solvers.errors import InputError, listing
 
-from ..files import MAX_BYTES, decode, read_bytes
+from ..files import MAX_BYTES, read_text
 
 Element: TypeAlias = etree._Element
+ENTITIES_REFUSED = "the file defines XML entities, which are never expanded; write their values out"
 
 
 def xml_text(path: Path, limit: int = MAX_BYTES) -> str:
     """The file's text, without its XML declaration, whose encoding editors often leave stale."""
-    data = read_bytes(path, limit)
-    declared = re.search(rb"<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w-]+)", data[:400])
-    return re.sub(r"<\?xml\s[^>]{0,200}>", "", decode(data, declared[1].decode() if declared else None), count=1)
+    return re.sub(r"<\?xml\s[^>]{0,200}>", "", read_text(path, limit), count=1)
 
 
 def parse(text: str, *root_tags: str) -> Element:
     """The root element, which must be one of `root_tags`. Name spaces are dropped: `drake:x` reads as `x`."""
     if re.search(r"<!ENTITY", re.sub(r"<!--.*?(?:-->|\Z)", "", text, flags=re.DOTALL)):
-        raise InputError("the file defines XML entities, which are never expanded; write their values out")
+        raise InputError(ENTITIES_REFUSED)
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True, recover=True
     )
@@ -35,6 +34,9 @@ def parse(text: str, *root_tags: str) -> Element:
     except etree.XMLSyntaxError:
         root = None
     faults = [e for e in parser.error_log if e.level_name != "WARNING" and not e.type_name.startswith("NS_")]
+    schema: Any = None if root is None else root.getroottree().docinfo.internalDTD
+    if schema is not None and schema.entities():
+        raise InputError(ENTITIES_REFUSED)
     if faults or root is None:
         cause = f"line {faults[0].line}: {faults[0].message.strip()}" if faults else "no element was found"
         raise InputError(f"not well-formed XML, {cause}; check that the file is whole and of the right kind")

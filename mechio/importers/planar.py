@@ -7,7 +7,7 @@ from itertools import permutations
 from mechio_solvers.arrays import Floats, cross, dot, unit
 from mechio_solvers.errors import InputError, listing, unknown
 from mechio_solvers.findings import Finding
-from mechio_solvers.model import METRES, Drive, Mass, Slider
+from mechio_solvers.model import MAX_LINKS, MAX_POINTS, METRES, Drive, Mass, Slider
 
 from .draft import Draft, fresh
 from .plane import plane_of
@@ -33,6 +33,9 @@ class Flattening:
         self.names: dict[str, str] = {}
         self.draft = Draft(model.name, model.units, model.ground, findings=list(model.findings))
         self.links = self.draft.links = {link: {} for link in dict.fromkeys(self.link_of.values())}
+        helpers = 0 if model.drive_labels is None else MAX_LINKS
+        if len(self.links) > MAX_LINKS + helpers or len(model.joints) > MAX_POINTS:
+            raise InputError(f"the limit is {MAX_LINKS} links and {MAX_POINTS} points; split the mechanism")
         self.joints = [j for j in model.joints if self.link_of[j.bodies[0]] != self.link_of[j.bodies[1]]]
         places = [self.flat(at) for j in model.joints for at in j.at] + [
             self.flat(p) for b in model.bodies.values() for p in b.markers.values()
@@ -106,6 +109,8 @@ class Flattening:
             pin = _Pin([joint], {self.link_of[b]: self.flat(at) for b, at in zip(joint.bodies, joint.at, strict=True)})
             twins = [other for other in pins if not joint.name and pin.at.keys() <= other.at.keys()]
             for other in twins if len(twins) == 1 else pins.copy():
+                if pin.at.keys().isdisjoint(other.at):
+                    continue
                 stems = {_stem(j.name) for j in (joint, *other.joints) if j.name}
                 if len(stems & frames) > 1:
                     continue  # Pins that have a frame each stay apart, even on one axis.

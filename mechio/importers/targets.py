@@ -2,7 +2,6 @@
 
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from mechio_solvers.errors import InputError, listing
 from mechio_solvers.fitting.problem import Targets
 
 from ..description.quantities import LARGEST, Dimension, drive_dimensions, length_in, length_unit, quantity
-from ..files import located
+from ..files import as_path, located
 from .tables import Column, read_table
 
 MAX_TARGETS = 10_000
@@ -26,7 +25,7 @@ def read_targets(source: Any, units: str | None, *, input_is_angle: bool = True)
     if not isinstance(source, str | os.PathLike):
         return _targets(_array_columns(source), units, input_is_angle)
     with located(source):
-        return _targets(read_table(Path(source)), units, input_is_angle)
+        return _targets(read_table(as_path(source)), units, input_is_angle)
 
 
 def _array_columns(source: Any) -> list[Column]:

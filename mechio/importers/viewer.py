@@ -35,8 +35,11 @@ class Playback:
 
 def read_viewer(path: Path) -> Playback:
     """The data of a page that `export` wrote."""
-    if (found := _DATA.search(read_text(path))) is None:
+    text = read_text(path)
+    if (found := _DATA.search(text)) is None:
         raise InputError("this page holds no mechanism; only pages from `mechio export --to html` can be verified")
+    if "</html>" not in text[found.end() :].casefold():
+        raise InputError("the page is cut short; export it again")
     try:
         content = json.loads(found[1])
         if content["format"] != FORMAT:

@@ -15,7 +15,7 @@ from .arrays import Floats, Rates, Value
 from .errors import InputError, unknown
 
 MAX_LENGTH, MAX_DEPTH = 1_000_000, 60
-NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _TOKEN = re.compile(rf"\s*({NUMBER}[dDrR]?|[A-Za-z_]\w*|\*\*|\S)", re.ASCII)
 _CONSTANTS = {"pi": pi, "rtod": 180 / pi, "dtor": pi / 180}
 

@@ -26,7 +26,7 @@ def write(mechanism: Mechanism, options: Options) -> Output:
     namer, files = Namer(), {}
     for link, plate in zip(mechanism.links, stack.plates, strict=True):
         mesh = plate_mesh(plate, stack.sizes, scale, -next(iter(link.points.values())))
-        files[f"_stl/{namer(file_stem(link.name))}.stl"] = _content([mesh])
+        files[f"_stl/{file_stem(namer(file_stem(link.name)))}.stl"] = _content([mesh])
     return Output(files, list(stack.findings))
 
 

@@ -73,7 +73,7 @@ def _statement(text: str, line: int, label: str | None) -> Statement:
             found.arguments[key] = [item[keyword.end() :].strip()] if "=" in keyword[0] else []
         elif item.strip() and key:
             values = found.arguments[key]
-            values[:] = [*filter(None, values), item.strip()]
+            values[-1:] = [*filter(None, values[-1:]), item.strip()]
         closed = separator == "\\" or not (_EXPRESSION.fullmatch(key) and found.arguments[key])
     return found
 

@@ -8,7 +8,6 @@ from pathlib import Path
 import ezdxf
 from ezdxf import recover
 from ezdxf.document import Drawing
-from ezdxf.tools.codepage import toencoding
 
 from mechio_solvers.errors import InputError
 from mechio_solvers.findings import Finding, note
@@ -26,12 +25,11 @@ def open_drawing(path: Path) -> Drawing:
     try:
         if data.startswith(b"AutoCAD Binary DXF"):
             return ezdxf.readfile(path)  # type: ignore[attr-defined]
-        page = re.search(rb"\$DWGCODEPAGE\s+3\s+(\S+)", data[:20_000])
-        text = decode(data, toencoding(page[1].decode("latin-1").upper()) if page else None)
+        text = decode(data)
         text = "\n".join(line.rstrip(" \t") for line in text.strip().split("\n")) + "\n"
-        if not re.search(r"(?m)^\s*SECTION\s*$", text[:100_000]):
+        if not re.search(r"(?m)^[ \t]*SECTION$", text[:100_000]):
             raise InputError("this is not a DXF file; save it from the CAD program as DXF")
-        if not re.search(r"(?im)^\s*EOF\s*$", text[-10_000:]):
+        if not re.search(r"(?im)^[ \t]*EOF$", text[-10_000:]):
             raise InputError("the DXF is cut short, with no EOF; save it again")
         try:
             return ezdxf.read(io.StringIO(text))  # type: ignore[attr-defined]

@@ -7,7 +7,7 @@ from pathlib import Path
 from mechio_solvers.errors import listing
 from mechio_solvers.findings import Finding
 
-from ...files import located
+from ...files import in_any_case, located
 from ..markup import Element, fault, parse, xml_text
 
 WORLD = "world"
@@ -29,7 +29,9 @@ class Includes:
 
     def find(self, names: Iterable[str], beside: Path) -> Path | None:
         """The first of these files that lies in the model's folder, counted from there or from the folder `beside`."""
-        for path in (folder / name.replace("\\", "/") for name in names for folder in (self.folder, beside)):
+        for path in (
+            in_any_case(folder / name.replace("\\", "/")) for name in names for folder in (self.folder, beside)
+        ):
             try:
                 inside = path.is_relative_to(self.folder) and path.resolve().is_relative_to(self.folder)
                 if inside and path.is_file():

@@ -10,7 +10,7 @@ import numpy as np
 from mechio_solvers.arrays import TURN, Complexes
 from mechio_solvers.errors import InputError
 
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,2})?"
 STEPS = 96
 """Vertices in a whole circle."""
 _GAP = r"[\s,]*"
