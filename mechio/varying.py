@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mechio_solvers.batch import Batch
-from mechio_solvers.errors import InputError, unknown
+from mechio_solvers.batch import Batch, solves_together
+from mechio_solvers.errors import InputError, listing, unknown
 from mechio_solvers.findings import Finding
 from mechio_solvers.model import Mechanism
 from mechio_solvers.motion import Motion
 from mechio_solvers.schedule import schedule
 from mechio_solvers.tolerance import Stray, study
-from mechio_solvers.variation import Variable, independent, nominal, variable, varied
+from mechio_solvers.variation import Variable, independent, nominal, thin_triangles, variable, varied
 
 from .description.quantities import length_in, quantity
 from .files import PathLike, located
@@ -122,21 +122,29 @@ def tolerance(
     `lengths` gives single dimensions their own tolerance, by the names that `solve_many` takes.
     """
     m = as_mechanism(mechanism)
-    plan = m.derived(schedule)
-    builds = (2000 if plan.curve.plan.closed_form else 100) if builds is None else builds
+    builds = (2000 if solves_together(m) else 100) if builds is None else builds
     for name, value, least in (("builds", builds, 1), ("seed", seed, 0)):
         if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= 10**6:
             raise InputError(f"{name} must be a whole number from {least} to 1,000,000, not {value!r}")
     limits, shapes = _limits(m, tolerance, lengths or {}), nominal(m)
     motion, strays, jammed = study(m, limits, _outputs(m, outputs), builds, steps, seed)
-    findings = []
-    if plan.curve.change_points or plan.curve.limits:
-        message = "the motion passes a singular position, where small errors have no bounded effect"
-        findings.append(Finding("singular", f"{message}: trust the builds, not the worst case"))
-    if jammed == 1:
-        findings.append(Finding("all-jam", "every build jams; redundant or aligned links need clearance in the pins"))
+    findings = tuple(_warnings(m, strays, jammed))
     sizes = {name: (float(dimension.value(shapes)), limit) for name, (dimension, limit) in limits.items()}
-    return ToleranceStudy(motion, sizes, tuple(strays), builds, jammed, tuple(findings))
+    return ToleranceStudy(motion, sizes, tuple(strays), builds, jammed, findings)
+
+
+def _warnings(m: Mechanism, strays: list[Stray], jammed: float) -> Iterator[Finding]:
+    curve, advice = m.derived(schedule).curve, "trust the builds, not the worst case"
+    if jammed == 1:
+        yield Finding("all-jam", "every build jams; redundant or aligned links need clearance in the pins")
+    elif curve.change_points or curve.limits:
+        message = "the motion passes a singular position, where small errors have no bounded effect"
+        yield Finding("singular", f"{message}: {advice}")
+    elif beyond := [s.name for s in strays if s.builds.max() > 1.05 * s.worst_case.max() + 1e-9 * m.size]:
+        yield Finding("not-linear", f"the tolerances are too wide for a first-order sum at {listing(beyond)}: {advice}")
+    for corners in thin_triangles(m):
+        message = f"{listing(corners)} are nearly in line, so small errors in their distances move one far sideways"
+        yield Finding("thin-triangle", f"{message} or close no triangle; holes placed by coordinates would stray less")
 
 
 def _limits(m: Mechanism, general: object, lengths: Mapping[str, float | str]) -> dict[str, tuple[Variable, float]]:

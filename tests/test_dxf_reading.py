@@ -1,5 +1,6 @@
 """Drawings as other programs make them, drawn here with ezdxf alone."""
 
+import re
 from itertools import combinations
 
 import ezdxf
@@ -8,6 +9,7 @@ import pytest
 from ezdxf.math import Matrix44, rational_bspline_from_arc
 
 import mechio
+from oddities import ODDITIES
 from support import fixture, motion_difference, run
 
 FOUR_BAR = mechio.four_bar(80, 30, 100, 70, point={"distance": 50, "angle": 36.86989764584402})
@@ -38,6 +40,12 @@ HOLES = {
         space.add_line(*side) for side in zip(polygon(at, 6), polygon(at, 6)[1:], strict=False)
     ],
     "D": lambda space, at: [space.add_arc(xy(at), 2, 120, 60), space.add_line(*polygon(at, 6)[1:3])],
+    "keyway": lambda space, at: space.add_lwpolyline(
+        [(*xy(at + 2 * np.exp(0.3j)), np.tan((2 * np.pi - 0.6) / 4))]
+        + [(*xy(at + corner), 0) for corner in (2 * np.exp(-0.3j), 2.6 - 0.591j, 2.6 + 0.591j)],
+        "xyb",
+        close=True,
+    ),
     "centre lines": lambda space, at: [space.add_circle(xy(at), 2), space.add_line(xy(at - 20j), xy(at + 5j))],
 }
 
@@ -100,6 +108,49 @@ def test_missing_extra_and_mirrored_parts_are_named(tmp_path):
         assert words in text
 
 
+def test_a_second_copy_is_measured_too(tmp_path):
+    report = verify(tmp_path, sheet(PLATES | {"again": [0, 70]}))
+    assert report.ok
+    assert re.search(r"are copies: plate[34] \(rocker\)", str(report))
+    assert errors(verify(tmp_path, sheet(PLATES | {"again": [0, 70.1]}))) == ["dimension"]
+
+
+def test_the_ground_may_be_left_out_but_not_be_wrong(tmp_path):
+    report = verify(tmp_path, sheet({name: holes for name, holes in PLATES.items() if name != "ground"}))
+    assert (report.ok, report.findings[0].code) == (True, "missing-part")
+    assert errors(verify(tmp_path, sheet(PLATES | {"ground": [0, 130]}))) == ["missing-part"]
+
+
+def test_wide_border_with_a_title_row_and_a_mark_far_away(tmp_path):
+    drawing = sheet()
+    space = drawing.modelspace()
+    space.add_lwpolyline([(-100, -400), (900, -400), (900, 400), (-100, 400)], close=True)
+    space.add_lwpolyline([(700, -390), (890, -390), (890, -380), (700, -380)], close=True)
+    space.add_line((1e7, 0), (1e7, 1))
+    report = verify(tmp_path, drawing)
+    assert (report.ok, [f.code for f in report.findings]) == (True, ["units"])
+
+
+@pytest.mark.parametrize("mechanism", [fixture("scotch-yoke"), ODDITIES["elliptic-trammel"]], ids=["yoke", "trammel"])
+@pytest.mark.parametrize("kind", ["parts", "sheet"])
+def test_any_edge_moved_in_our_own_drawings_is_caught(tmp_path, mechanism, kind):
+    mechio.export(mechanism, path := tmp_path / f"m.{kind}.dxf")
+    drawing = ezdxf.readfile(path)
+    assert len(mechio.info(path)["links"]) == len(mechanism.links)
+    assert verify(tmp_path, drawing, mechanism).ok
+    edges = [edge for edge in drawing.modelspace() if edge.dxf.layer in ("PARTS", "CUT")]
+    assert len(edges) > 8
+    for edge in edges:
+        edge.translate(0.1, 0, 0)
+        assert not verify(tmp_path, drawing, mechanism).ok
+        edge.translate(-0.1, 0, 0)
+
+
+def test_import_of_plates_says_what_to_do(tmp_path):
+    sheet().saveas(path := tmp_path / "d.dxf")
+    assert "check the plates with `mechio verify`" in run("import", path).err
+
+
 def test_wrong_unit(tmp_path):
     assert errors(verify(tmp_path, sheet(units=1))) == ["unit-slip"]
     assert verify(tmp_path, sheet(units=1), assume_units="mm").ok
@@ -150,6 +201,20 @@ def test_line_sketch_verifies(tmp_path, name):
     report = verify(tmp_path, lines(fixture(name)), fixture(name))
     assert report.ok, report
     assert errors(verify(tmp_path, lines(fixture(name), 25.4), fixture(name))) == ["unit-slip"]
+
+
+def test_frames_and_symbols_are_no_bars(tmp_path):
+    drawing = lines(FOUR_BAR)
+    space = drawing.modelspace()
+    space.add_lwpolyline([(-200, -200), (300, -200), (300, 200), (-200, 200)], close=True)
+    space.add_line((-50, -90), (150, -70))
+    for x in (0, 80):
+        space.add_lwpolyline([(x, 0), (x - 3, -5), (x + 3, -5)], close=True)
+        for step in (-2, 0, 2):
+            space.add_line((x + step, -5), (x + step - 2, -7))
+    report = verify(tmp_path, drawing)
+    assert report.ok, report
+    assert "17 lines are left out" in str(report)
 
 
 def test_line_sketch_with_a_wrong_bar(tmp_path):

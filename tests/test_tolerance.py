@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mechio
-from oddities import every_mechanism
+from oddities import ODDITIES, every_mechanism
 from support import FIXTURES, fixture, run, track
 
 
@@ -23,6 +23,26 @@ def test_each_design_moves_as_it_does_alone():
             assert getattr(batch.points["K"], name)[design] == pytest.approx(alone.points["K"][order], abs=1e-9)
         assert batch.links["rocker"].angle[design] == pytest.approx(alone.links["rocker"].angle)
         assert batch.links["rocker"].alpha[design] == pytest.approx(alone.links["rocker"].alpha)
+
+
+def test_a_triangle_takes_all_its_sides_at_once():
+    """Scaled designs trace scaled paths, though no triangle has one new side and two old ones."""
+    nominal = mechio.four_bar(80, 30, 100, 70, point={"distance": 60, "angle": np.degrees(np.arccos(0.6))})
+    sizes, scales = {"ground": 80, "crank": 30, "coupler": 100, "rocker": 70, "A-K": 60, "K-B": 80}, np.array([0.2, 5])
+    batch = mechio.solve_many(nominal, {name: size * scales for name, size in sizes.items()}, 12)
+    path = mechio.solve(nominal, 12).points["K"].position
+    assert batch.points["K"].position == pytest.approx(scales[:, None, None] * path)
+
+
+def test_redundant_cranks_move_only_if_equal():
+    lengths = {"crank": [31, 31], "follower": [31, 31], "idler": [31, 31.01]}
+    assert mechio.solve_many(fixture("parallelogram"), lengths, 12).ok.tolist() == [True, False]
+    assert mechio.tolerance(fixture("parallelogram")).builds == 100
+
+
+def test_figures_that_mislead_come_with_a_warning():
+    assert [f.code for f in mechio.tolerance(ODDITIES["actuator"]).findings] == ["not-linear", "thin-triangle"]
+    assert mechio.tolerance(fixture("jansen"), 0.01).findings == ()
 
 
 def test_slot_offset_can_vary():
@@ -97,9 +117,9 @@ def test_worst_case_of_a_point_is_reached_at_a_corner():
 @every_mechanism
 def test_builds_stay_within_the_worst_case(mechanism):
     study = mechio.tolerance(mechanism, 1e-6 * mechanism.size, builds=4, steps=90)
-    for output in study.outputs if not study.findings else ():
+    for output in study.outputs if not {"singular", "all-jam"} & {f.code for f in study.findings} else ():
         assert (output.builds <= 1.01 * output.worst_case + 1e-9 * mechanism.size).all()
-    assert study.jammed == 0 or study.findings
+    assert study.jammed == 0 or {"singular", "all-jam"} & {f.code for f in study.findings}
 
 
 def test_command(tmp_path):

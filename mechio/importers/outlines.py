@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from mechio_solvers.arrays import Complexes, as_xy, cross, unit
+from mechio_solvers.arrays import TURN, Complexes, as_xy, cross, unit
 
 from .pieces import Bore, Groove, Piece
 
@@ -23,17 +23,39 @@ def area_and_centre(loop: Complexes) -> tuple[float, complex]:
 
 
 def as_bore(loop: Complexes) -> Bore | None:
-    """The hole, if the polygon is round. A hexagon or a D passes; a square does not."""
+    """The hole, if the polygon is round. A hexagon, a D or a bore with a keyway passes; a square does not."""
     local = loop - loop.mean()
     if len(loop) < 5 or not (size := np.abs(local).max()):
         return None
-    local = local / size
-    x, y, rest = np.linalg.lstsq(np.column_stack([2 * as_xy(local), np.ones(len(local))]), np.abs(local) ** 2)[0]
-    centre, radius = complex(x, y), float(np.sqrt(max(rest + x**2 + y**2, 0.0)))
-    if np.abs(np.abs(local - centre) - radius).max() > ROUNDNESS * radius:
+    local = edge = local / size
+    if (area := area_and_centre(local)[0]) < 0.6:  # too slender, wherever its vertices crowd
         return None
-    full = area_and_centre(local)[0] > 0.8 * np.pi * radius**2
+    centre, radius = _circle(edge)
+    if np.abs(np.abs(edge - centre) - radius).max() > ROUNDNESS * radius:
+        if not len(edge := _main_arc(local)):
+            return None
+        centre, radius = _circle(edge)
+    full = 0.8 < area / (np.pi * radius**2) < 1.3
     return Bore(complex(loop.mean() + size * centre), float(2 * size * radius)) if full else None
+
+
+def _circle(places: Complexes) -> tuple[complex, float]:
+    """The centre and radius that fit best."""
+    x, y, rest = np.linalg.lstsq(np.column_stack([2 * as_xy(places), np.ones(len(places))]), np.abs(places) ** 2)[0]
+    return complex(x, y), float(np.sqrt(max(rest + x**2 + y**2, 0.0)))
+
+
+def _main_arc(loop: Complexes) -> Complexes:
+    """The vertices on one circle, if the polygon follows that for most of a turn and never goes far outside it."""
+    apart = max(len(loop) // 8, 1)
+    a, b = np.roll(loop, apart) - loop, np.roll(loop, -apart) - loop
+    centres = loop + 0.5j * (abs(b) ** 2 * a - abs(a) ** 2 * b) / np.where(cross(a, b), cross(a, b), 1.0)
+    spokes = loop - complex(*np.median(as_xy(centres), axis=0))
+    radius = np.median(np.abs(spokes))
+    on = np.abs(np.abs(spokes) - radius) < ROUNDNESS / 5 * radius
+    steps = np.abs(np.angle(np.roll(spokes, -1) * spokes.conjugate()))[on & np.roll(on, -1)]
+    follows = steps[steps < TURN / 12].sum() > 0.6 * TURN and np.abs(spokes).max() < 1.7 * radius
+    return np.asarray(loop[on & follows])
 
 
 def as_groove(loop: Complexes) -> Groove | None:

@@ -7,7 +7,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from mechio_solvers.arrays import unit
+from mechio_solvers.arrays import cross, unit
 
 from ..importers.pieces import Groove, Piece
 
@@ -18,13 +18,14 @@ _MOST_PLACINGS = 40
 class Pattern:
     """What a link's plate needs, in the link's frame: holes at `pins`, and slots that cover each pair in `slots`.
 
-    A hole at one of `marks` is measured if it is there.
+    A hole at one of `marks` is measured if it is there. `usual_lengths` of slots only settle ties.
     """
 
     link: str
     pins: dict[str, complex]
     marks: dict[str, complex]
     slots: dict[str, tuple[complex, complex]]
+    usual_lengths: dict[str, float]
 
     @cached_property
     def size(self) -> float:
@@ -58,9 +59,22 @@ def best_placing(pattern: Pattern, piece: Piece, tolerance: float) -> Placing | 
 
 
 def _swapped(pattern: Pattern, placing: Placing) -> bool:
-    """Whether a pin has a smaller hole than a mark, as when a bar with evenly spaced holes lies end for end."""
+    """Whether sizes hint that a symmetric pattern lies the wrong way round.
+
+    A pin then has a smaller hole than a mark, or a slot has not its usual length.
+    """
     sizes = {name: placing.piece.bores[index].diameter for name, index in placing.bores.items()}
-    return any(sizes[pin] < 0.9 * sizes.get(mark, 0.0) for pin in pattern.pins for mark in pattern.marks)
+    lengths = {name: abs(end - start) for name, (start, end, _) in placing.grooves.items()}
+    return any(sizes[pin] < 0.9 * sizes.get(mark, 0.0) for pin in pattern.pins for mark in pattern.marks) or any(
+        abs(lengths[name] - usual) > 0.01 * usual for name, usual in pattern.usual_lengths.items()
+    )
+
+
+def _crossing(a: complex, b: complex, c: complex, d: complex) -> complex | None:
+    """Where the lines a-b and c-d meet, unless they are nearly parallel."""
+    if abs(cross(unit(b - a), unit(d - c))) < 0.01:
+        return None
+    return complex(a + (b - a) * cross(c - a, d - c) / cross(b - a, d - c))
 
 
 def _anchors(pattern: Pattern, piece: Piece) -> Iterator[tuple[complex, complex, complex]]:
@@ -72,6 +86,10 @@ def _anchors(pattern: Pattern, piece: Piece) -> Iterator[tuple[complex, complex,
             turn = sense * unit((b - a) / (groove.end - groove.start))
             yield from ((hole, at, turn) for at in lone for hole in holes[:_MOST_PLACINGS])
             yield (groove.start + groove.end) / 2, (a + b) / 2, turn
+            for ends, other in product(pattern.slots.values(), piece.grooves[:8]):
+                ours, theirs = _crossing(a, b, *ends), _crossing(*groove[:2], *other[:2])
+                if ours is not None and theirs is not None:
+                    yield theirs, ours, turn
         yield from ((hole, at, 1 + 0j) for at in lone for hole in holes[:_MOST_PLACINGS])
         pairs = [(a, b) for a in lone for b in pattern.marks.values() if a != b][:4]
     else:

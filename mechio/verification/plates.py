@@ -7,7 +7,7 @@ has the outline mechio gives it is also held against the rest of that design: di
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 from math import degrees
 
 import numpy as np
@@ -28,6 +28,8 @@ from .report import Dimension, Report
 
 _ALIKE = 0.15
 """Holes further than this share of a link's size from its own belong to another part, not to that link made wrong."""
+_COPY = 0.02
+"""A spare piece whose holes and area are within this share of a link's is a copy, and is measured too."""
 
 
 def compare_pieces(
@@ -73,7 +75,9 @@ def _patterns(m: Mechanism) -> list[Pattern]:
                 start + unit(end - start) * max(high, low + 1e-6 * m.size),
             )
         pins = {point: at for point, at in spots.items() if point in working}
-        return Pattern(link.name, pins, {point: at for point, at in spots.items() if point not in pins}, slots)
+        marks = {point: at for point, at in spots.items() if point not in pins}
+        cut = profiles[link.name].slots if link.name in profiles else ()
+        return Pattern(link.name, pins, marks, slots, {slot.slider: abs(slot.end - slot.start) for slot in cut})
 
     return [pattern(link) for link in m.links]
 
@@ -88,34 +92,39 @@ def _profiles(mechanism: Mechanism) -> dict[str, Profile]:
 def _compared(
     m: Mechanism, patterns: list[Pattern], pieces: Sequence[Piece], file: str, tolerance: float, complete: bool
 ) -> Report:
-    from scipy.optimize import linear_sum_assignment
-
-    costs, placings = np.full((len(patterns), len(pieces)), 1e6), {}
-    for row, pattern in enumerate(patterns):
-        for column, piece in enumerate(pieces):
-            placing = best_placing(pattern, piece, tolerance)
-            if placing and placing.misfit <= _ALIKE * max(pattern.size, m.size / 100):
-                spare = len(piece.bores) - len(placing.bores) + len(piece.grooves) - len({*placing.grooves.values()})
-                strange = (piece.name != pattern.link) + (_own_design(m, pattern.link, piece) is None)
-                costs[row, column] = (placing.misfit + tolerance * (2 * placing.mirrored + strange)) / m.size
-                costs[row, column] += 2e-3 * min(spare, 3) * (1 + 100 * (len(placing.bores) + len(placing.grooves) < 2))
-                placings[row, column] = placing
-    matched = {
-        row: column for row, column in zip(*linear_sum_assignment(costs), strict=True) if costs[row, column] < 1e6
+    placings = {
+        (row, column): placing
+        for (row, pattern), (column, piece) in product(enumerate(patterns), enumerate(pieces))
+        if (placing := best_placing(pattern, piece, tolerance))
+        and placing.misfit <= _ALIKE * max(pattern.size, m.size / 100)
     }
+    matched = _matched(m, patterns, placings, tolerance)
     dimensions: list[Dimension] = []
     findings: list[Finding] = []
     for row, column in matched.items():
-        pattern, placing = patterns[row], placings[row, column]
-        dimensions += _dimensions(m, pattern, placing, tolerance)
-        findings += _remarks(m, pattern, placing, tolerance)
+        dimensions += _dimensions(m, patterns[row], placings[row, column], tolerance)
+        findings += _remarks(m, patterns[row], placings[row, column], tolerance)
+    copies, strangers = [], []
+    for column in sorted({*range(len(pieces))} - {*matched.values()}):
+        name, fits = pieces[column].name, [row for row in matched if (row, column) in placings]
+        if fits := [row for row in fits if _is_copy(patterns[row], placings[row, column], pieces[matched[row]])]:
+            row = min(fits, key=lambda row: placings[row, column].misfit)
+            copies.append(f"{name} ({patterns[row].link})")
+            measured = _dimensions(m, patterns[row], placings[row, column], tolerance)
+            dimensions += [replace(d, name=f"{d.name} in the copy {name}") for d in measured if not d.ok]
+        else:
+            strangers.append(name)
     absent = [pattern.link for row, pattern in enumerate(patterns) if row not in matched]
-    if complete or not matched:
+    own = any(_own_design(m, patterns[row].link, pieces[column]) for row, column in matched.items())
+    if complete and matched and absent == [m.ground] and not (strangers or copies or own):
+        findings.append(Finding("missing-part", f"no part has the holes of {m.ground}, so the frame is not checked"))
+    elif complete or not matched:
         findings += [error("missing-part", f"no part has the holes of {link}") for link in absent]
     elif absent:
         findings.append(note("partial", f"this covers {listing(patterns[row].link for row in matched)} only"))
-    if extra := [piece.name for column, piece in enumerate(pieces) if column not in matched.values()]:
-        findings.append(Finding("extra-part", f"extra parts, which match no link: {listing(extra)}"))
+    for kind, extra in (("match no link", strangers), ("are copies", copies)):
+        if extra:
+            findings.append(Finding("extra-part", f"extra parts, which {kind}: {listing(extra)}"))
     findings += [
         error("dimension", f"{d.name} is {d.found:.6g} {d.unit}, not {d.expected:.6g} ({d.difference:+.3g})")
         for d in dimensions
@@ -124,14 +133,42 @@ def _compared(
     return Report(file, tuple(dimensions), tuple(findings))
 
 
+def _matched(
+    m: Mechanism, patterns: list[Pattern], placings: dict[tuple[int, int], Placing], tolerance: float
+) -> dict[int, int]:
+    """The piece for each pattern. A link with one hole, which fits anything, gives way; so does the ground in a tie."""
+    from scipy.optimize import linear_sum_assignment
+
+    costs = np.full((len(patterns), 1 + max((column for _, column in placings), default=0)), 1e6)
+    for (row, column), placing in placings.items():
+        link, piece = patterns[row].link, placing.piece
+        spare = len(piece.bores) - len(placing.bores) + len(piece.grooves) - len({*placing.grooves.values()})
+        doubts = 2 * placing.mirrored + (piece.name != link) + (_own_design(m, link, piece) is None)
+        lone = len(patterns[row].pins) + len(patterns[row].slots) < 2
+        misfit = placing.misfit + tolerance * (doubts + (link == m.ground) / 2)
+        costs[row, column] = misfit / m.size + 2e-3 * min(spare, 3) + 0.2 * lone
+    return {row: column for row, column in zip(*linear_sum_assignment(costs), strict=True) if (row, column) in placings}
+
+
+def _is_copy(pattern: Pattern, placing: Placing, original: Piece) -> bool:
+    """Whether a spare piece is so like a link's own that it must be meant as another of the same."""
+    piece = placing.piece
+    same = (len(piece.bores), len(piece.grooves)) == (len(original.bores), len(original.grooves))
+    close = abs(piece.area - original.area) <= _COPY * original.area and placing.misfit <= _COPY * pattern.size
+    return same and close and not placing.mirrored
+
+
 def _own_design(m: Mechanism, link: str, piece: Piece) -> Profile | None:
-    """mechio's plate for a link, finished or as the path of the cut, if a piece has its area and one of its holes."""
+    """mechio's plate for a link, finished or as the cut's path, if a piece has its area and one of its openings."""
     if (profile := _profiles(m).get(link)) is None:
         return None
+    widths = [*(bore.diameter for bore in piece.bores), *(groove.width for groove in piece.grooves)]
     for kerf in (0.0, m.derived(design).sizes.kerf):
         holes = tuple(replace(hole, diameter=hole.diameter - kerf) for hole in profile.holes)
-        cut = replace(profile, radius=profile.radius + kerf / 2, holes=holes)
-        alike = any(abs(bore.diameter / hole.diameter - 1) < 0.01 for bore in piece.bores for hole in holes)
+        slots = tuple(replace(slot, width=slot.width - kerf) for slot in profile.slots)
+        cut = replace(profile, radius=profile.radius + kerf / 2, holes=holes, slots=slots)
+        wanted = [*(hole.diameter for hole in holes), *(slot.width for slot in slots)]
+        alike = any(abs(found - width) < 0.01 * width for found, width in product(widths, wanted))
         if alike and abs(piece.area / moments(cut.outline, 0j).area - 1) < 3e-3:
             return cut
     return None
@@ -162,6 +199,10 @@ def _dimensions(m: Mechanism, pattern: Pattern, placing: Placing, tolerance: flo
             if point not in base or line.startswith("slot"):
                 offsets = (cross(unit(b - a), place - a) for (a, b), place in zip(sides, at, strict=True))
                 yield length(f"{point} off {line}", *offsets)
+        if base and line.startswith("slot"):  # offsets hardly change as a slot turns from square to the holes' line
+            runs = [dot(unit(b - a), d - c) for (a, b), c, d in zip(sides, *(points[p] for p in base), strict=True)]
+            if abs(runs[0]) < 0.7 * abs(wanted[base[0]] - wanted[base[1]]):
+                yield length(f"{base[0]}-{base[1]} along {line}", *runs)
     for (one, first), (other, second) in combinations(
         [item for item in lines.items() if item[0].startswith("slot")], 2
     ):
@@ -186,7 +227,15 @@ def _further_sizes(
     if piece.thickness is not None:
         yield "thickness", profile.thickness, piece.thickness, 0.0
     centre, slack = outline.first / outline.area, abs(piece.area / outline.area - 1) * np.sqrt(outline.area)
-    if len(points) + len(placing.grooves) > 1:
+    for slot in (slot for slot in profile.slots if slot.slider in placing.grooves):
+        start, end, width = placing.grooves[slot.slider]
+        ours = (centre - (slot.start + slot.end) / 2) / unit(slot.end - slot.start)
+        theirs = (piece.centre - (start + end) / 2) / unit(end - start)
+        yield f"width of slot {slot.slider}", slot.width, width, 0.0
+        yield f"length of slot {slot.slider}", abs(slot.end - slot.start) + slot.width, abs(end - start) + width, 0.0
+        yield f"slot {slot.slider} along from the middle of the outline", abs(ours.real), abs(theirs.real), slack
+        yield f"slot {slot.slider} across from the middle of the outline", abs(ours.imag), abs(theirs.imag), slack
+    if points and len(points) + len(placing.grooves) > 1:
         yield "holes off their place in the outline", 0.0, abs(piece.centre - centre), slack
     for name, (ours, theirs) in points.items() if len(points) == 1 else ():
         yield f"{name} from the middle of the outline", abs(ours - centre), abs(theirs - piece.centre), slack

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .arrays import Complexes, Floats, Value, as_xy
 from .chain import CLOSED, Chain
-from .errors import InputError, MechioError
+from .errors import AssemblyError, InputError, MechioError
 from .findings import Finding
 from .fitting.reshaping import Shapes
 from .kinematics.assembly import distance
@@ -29,6 +29,8 @@ _FINE = 2048
 """The poses in which a design that comes near to jamming is tried."""
 _NEAR = 0.1
 """Newton's method may move a pose this share of the size from the nominal one before its branch is in doubt."""
+_OPEN = 1e-7
+"""A joint that misses by this share of the size is open, even where a singular position magnifies rounding."""
 
 
 class _Orders:
@@ -130,10 +132,9 @@ class Batch:
 
     @cached_property
     def _shared_plan(self) -> Plan | None:
-        """One plan with arrays for its lengths, if the nominal design is all dyads with no redundant joint."""
-        curve = self.mechanism.derived(schedule).curve
-        usual = curve.plan
-        if usual.closed_form and not curve.limits and len(usual.equations.rows) <= 3 * (len(usual.chain.bodies) - 1):
+        """One plan with arrays for its lengths."""
+        usual = self.mechanism.derived(schedule).curve.plan
+        if solves_together(self.mechanism):
             with suppress(MechioError), np.errstate(all="ignore"):
                 plan = make_plan(Chain(self.mechanism, shapes=self._shapes))
                 return plan if plan.slots == usual.slots else None
@@ -161,8 +162,9 @@ class Batch:
     def _branch(self) -> Branch:
         """That of the first pose that is clear of change points."""
         usual = solution_of(solve_cycle(self.mechanism, 16))
-        slack = usual.plan.slack(usual.state, usual.inputs(), usual.plan.branch(usual.state)).min(axis=0)
-        return [side if side is None else np.broadcast_to(side, slack.shape)[(slack > 1e-6).argmax()] for side in usual.plan.branch(usual.state)]
+        branch = usual.plan.branch(usual.state)
+        clear = usual.plan.slack(usual.state, usual.inputs(), branch).min(axis=0) > 1e-6
+        return [side if side is None else np.broadcast_to(side, clear.shape)[clear.argmax()] for side in branch]
 
     def _shapes_of(self, chosen: Value) -> Shapes:
         return {
@@ -175,15 +177,25 @@ class Batch:
         usual, plan = solution_of(self._nominal), self.mechanism.derived(schedule)
         links = tuple(Link(name, Points(shape)) for name, shape in self._shapes_of(design).items())
         mechanism = replace(posed(self._nominal), links=links, drives=plan.drives)
-        if not usual.plan.closed_form and len(plan.curve.segments) <= 2 and not plan.curve.change_points:
-            own = make_plan(Chain(mechanism))
-            if own.slots == usual.plan.slots:
-                state = own.blank(3, len(self.time))
-                own.run(state, usual.inputs(), own.branch(usual.state))
-                near = distance(own, state, usual.state).max() < _NEAR and _dip(self._nominal) < 0.01
-                if near and own.gaps(state, usual.inputs()).max() < 10 * CLOSED:
-                    return replace(usual, plan=own, state=state)
+        own = make_plan(Chain(mechanism))
+        simple = len(plan.curve.segments) <= 2 and not plan.curve.change_points
+        if own.slots == usual.plan.slots and (own.closed_form or simple):
+            state = own.blank(3, len(self.time))
+            own.run(state, usual.inputs(), own.branch(usual.state))
+            gaps = own.gaps(state, usual.inputs())
+            if own.closed_form and gaps[0] > _OPEN:
+                raise AssemblyError("the design does not close in the start pose")
+            near = distance(own, state, usual.state).max() < _NEAR and _dip(self._nominal) < 0.01
+            if not own.closed_form and near and gaps.max() < 10 * CLOSED:
+                return replace(usual, plan=own, state=state)
         return solution_of(solve_times(mechanism, self.time))
+
+
+def solves_together(mechanism: Mechanism) -> bool:
+    """Whether designs share one pass, which is far quicker: all dyads, no redundant joint, no limit passed."""
+    curve = mechanism.derived(schedule).curve
+    redundant = len(curve.plan.equations.rows) > 3 * (len(curve.plan.chain.bodies) - 1)
+    return curve.plan.closed_form and not curve.limits and not redundant
 
 
 def _blocks(motion: Motion, designs: int) -> Iterator[tuple[slice, Inputs]]:

@@ -13,7 +13,7 @@ from mechio_solvers.arrays import Complexes, as_xy
 from .curves import Curve
 
 MEET, BRIDGE = 2e-5, 4e-3
-"""As shares of the drawing's extent: ends this close are one, and two loose ends this close are joined as a gap."""
+"""As shares of the drawing's size: ends this close are one, and two loose ends this close are joined as a gap."""
 
 
 @dataclass
@@ -44,15 +44,15 @@ def clusters(places: Complexes, reach: float) -> list[int]:
 
 def find_loops(curves: Sequence[Curve]) -> Loops:
     """Curves are joined at their ends only, so a line that crosses an outline does not cut it."""
-    size, found = extent(curves), Loops()
+    longest = max(np.abs(curve.points - curve.points[0]).max() for curve in curves)
+    size, found = min(extent(curves), 10 * longest), Loops()  # a stray mark far away must not coarsen the joins
     ends = np.array([curve.points[[0, -1]] for curve in curves]).ravel()
     nodes, edges = clusters(ends, MEET * size), {}
     seen: dict[tuple[int, int], list[complex]] = defaultdict(list)
     for index, curve in enumerate(curves):
         a, b = nodes[2 * index], nodes[2 * index + 1]
-        mark = (
-            (curve.points[:-1] + curve.points[1:]) @ np.abs(np.diff(curve.points)) / np.abs(np.diff(curve.points)).sum()
-        )
+        sides = np.abs(np.diff(curve.points))
+        mark = (curve.points[:-1] + curve.points[1:]) @ sides / sides.sum()  # twice the centroid: the same for a copy
         if all(abs(mark - other) > 4 * MEET * size for other in seen[min(a, b), max(a, b)][-50:]):
             seen[min(a, b), max(a, b)].append(mark)
             if a != b:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from mechio_solvers.arrays import Complexes, as_xy, unit
+from mechio_solvers.arrays import Complexes, Floats, as_xy, unit
 from mechio_solvers.errors import InputError, listing
 from mechio_solvers.findings import Finding, note
-from mechio_solvers.model import Mechanism
+from mechio_solvers.model import MAX_LINKS, MAX_POINTS, Mechanism
 
 from ..draft import Draft, fresh
 from ..outlines import area_and_centre, as_bore, as_groove
@@ -39,31 +39,22 @@ def find_plates(loops: Loops, units: str) -> Plates:
     regions = shapely.make_valid(np.array([shapely.polygons(as_xy(ring)) for ring, _ in rings], object))
     inside, crossed = _nesting(regions)
     shapes = [as_bore(ring) or (None if inside[index] else as_groove(ring)) for index, (ring, _) in enumerate(rings)]
-
-    def is_counterbore(index: int) -> bool:
-        own, others = shapes[index], [shapes[other] for other in inside[index]]
-        return isinstance(own, Bore) and all(
-            isinstance(other, Bore) and abs(other.centre - own.centre) < 0.01 * own.diameter for other in others
-        )
-
-    openings = {
-        i: [k for k in inside[i] if shapes[k] and (not inside[k] or is_counterbore(k))] for i in range(len(rings))
-    }
-    holes = {k for found in openings.values() for k in found}
-    plates = [index for index, found in openings.items() if found and index not in holes]
-    areas, chosen = shapely.area(regions), set(plates)
-    plates = [i for i in plates if sum(areas[k] for k in inside[i] if k in chosen) < 0.15 * areas[i]]
-    if any(a in chosen and b in chosen for a, b in crossed) or (plates and _is_broken(loops.loose, regions[plates])):
+    areas = shapely.area(regions)
+    plates = _openings(shapes, inside, areas)
+    overlap = any(a in plates and b in plates for a, b in crossed)
+    if overlap or (plates and _is_broken(loops.loose, regions[list(plates)])):
         raise InputError(ASSEMBLY)
-    layers, found = Counter(layer for _, layer in rings), Plates([], [], [])
-    for index in sorted(plates, key=lambda i: -round(areas[i] / areas.max(), 6)):
-        (ring, layer), cuts = rings[index], [shapes[k] for k in openings[index]]
-        named = len({rings[i][1] for i in plates[:50]}) > 1 and layer != "0" and layers[layer]
-        name = fresh(layer if named else f"plate{len(found.pieces) + 1}", {piece.name for piece in found.pieces})
+    found, layered, uses = Plates([], [], []), len({rings[index][1] for index in plates}) > 1, Counter[str]()
+    names: set[str] = set()
+    for number, index in enumerate(sorted(plates, key=lambda i: -float(f"{areas[i]:.6g}")), 1):
+        (ring, layer), cuts = rings[index], [shapes[k] for k in plates[index]]
+        uses[layer] += 1
+        own = layer if uses[layer] == 1 else f"{layer}_{uses[layer]}"
+        names.add(name := fresh(own if layered and layer != "0" else f"plate{number}", names))
         bores, grooves = [c for c in cuts if isinstance(c, Bore)], [c for c in cuts if isinstance(c, Groove)]
         found.pieces.append(Piece(name, tuple(bores), tuple(grooves), *area_and_centre(ring)))
         found.sizes.append(_size(regions[index]))
-    if rough := sum(len(rings[k][0]) < 12 and isinstance(shapes[k], Bore) for i in plates for k in openings[i]):
+    if rough := sum(len(rings[k][0]) < 12 and isinstance(shapes[k], Bore) for cuts in plates.values() for k in cuts):
         message = f"{rough} holes are polygons, perhaps nut pockets; each is taken as the circle through its corners"
         found.findings.append(note("polygon-holes", message))
     if loops.gaps and plates:
@@ -75,6 +66,34 @@ def find_plates(loops: Loops, units: str) -> Plates:
     return found
 
 
+def _openings(
+    shapes: Sequence[Bore | Groove | None], inside: dict[int, list[int]], areas: Floats
+) -> dict[int, list[int]]:
+    """The loops that are plates, each with the loops that are its holes and slots."""
+
+    def is_opening(index: int) -> bool:
+        """A hole, a slot, or a counterbore: a circle with only concentric ones in it."""
+        own, others = shapes[index], [shapes[other] for other in inside[index]]
+        if not isinstance(own, Bore):
+            return own is not None
+        return all(isinstance(other, Bore) and abs(other.centre - own.centre) < 0.01 * own.diameter for other in others)
+
+    def is_border(index: int, plates: dict[int, list[int]]) -> bool:
+        """Whether it holds parts. Letters on a plate are small, and their own openings are large for their size."""
+        held = [k for k in inside[index] if k in plates]
+        return areas[held].sum() > 0.15 * areas[index] or any(
+            len(plates[k]) > 1 and areas[plates[k]].sum() < 0.1 * areas[k] for k in held
+        )
+
+    def outermost(loops: dict[int, list[int]]) -> dict[int, list[int]]:
+        holes = {k for found in loops.values() for k in found}
+        return {index: found for index, found in loops.items() if index not in holes}
+
+    pierced = {index: found for index in range(len(shapes)) if (found := list(filter(is_opening, inside[index])))}
+    likely = outermost(pierced)
+    return outermost({index: found for index, found in pierced.items() if not is_border(index, likely)})
+
+
 def _distinct(rings: Sequence[tuple[Complexes, str]]) -> list[tuple[Complexes, str]]:
     """Without loops that are drawn twice or enclose nothing."""
     found = {}
@@ -82,7 +101,8 @@ def _distinct(rings: Sequence[tuple[Complexes, str]]) -> list[tuple[Complexes, s
         area, centre = area_and_centre(ring)
         if len(ring) > 2 and area > 1e-6 * np.abs(ring - centre).max() ** 2:
             step = 10.0 ** np.floor(np.log10(np.sqrt(area)) - 3)
-            found[round(centre.real / step), round(centre.imag / step), f"{area:.3g}"] = ring, layer
+            width = f"{np.ptp(ring.real):.2g}"  # tells apart two equal slots that cross in the middle
+            found[round(centre.real / step), round(centre.imag / step), f"{area:.3g}", width] = ring, layer
     return list(found.values())
 
 
@@ -121,6 +141,8 @@ def _size(region: shapely.Geometry) -> tuple[float, float]:
 
 def as_links(plates: Plates, draft: Draft) -> Mechanism:
     """Loose links, whose points are the holes. Sizes, diameters and slots are told in notes."""
+    if len(plates.pieces) > MAX_LINKS or sum(len(piece.bores) for piece in plates.pieces) > MAX_POINTS:
+        raise InputError(f"at most {MAX_LINKS:,} plates and {MAX_POINTS:,} holes can be listed; split the drawing")
     draft.findings += plates.findings
     for piece, size in zip(plates.pieces, plates.sizes, strict=True):
         places = sorted((bore.centre for bore in piece.bores), key=lambda at: (round(at.real, 6), at.imag))
@@ -128,6 +150,8 @@ def as_links(plates: Plates, draft: Draft) -> Mechanism:
         draft.links[piece.name] = points or {f"{piece.name}.slot": piece.grooves[0].start}
         details = "; ".join(_details(piece, points))
         draft.findings.append(note("plate", f"{piece.name} is {size[0]:.5g} x {size[1]:.5g} {draft.units}; {details}"))
+    advice = "loose plates do not say which holes are pinned together; write the mechanism file (`mechio new`)"
+    draft.findings.append(Finding("loose-plates", f"{advice}, then check the plates with `mechio verify`"))
     return draft.build()
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations, pairwise
+from itertools import combinations, compress, pairwise
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from mechio_solvers.model import MAX_LINKS, Mechanism, Slider
 from ..draft import Draft, fresh
 from .curves import Curve
 from .loops import clusters
+from .symbols import bars_among
 
 JOIN = 1e-3
 """Ends closer than this share of the longest line are one pin."""
@@ -105,8 +106,13 @@ def _welded(draft: Draft) -> Mechanism:
 def read_skeleton(curves: Sequence[Curve], labels: Sequence[tuple[str, complex]], draft: Draft) -> Skeleton:
     """Points take the name of a short text beside them, and are otherwise numbered in the order drawn."""
     lines = [(a, b, curve.layer) for curve in curves if curve.straight for a, b in pairwise(curve.points.tolist())]
+    lines = [line for line in lines if line[0] != line[1]]
     if not 0 < len(lines) <= MAX_LINKS:
         raise InputError(f"it has no plate with holes, and {len(lines)} lines; a line sketch has 1 to {MAX_LINKS}")
+    if not (kept := bars_among(np.array([line[:2] for line in lines]), JOIN)).all():
+        message = f"{(~kept).sum()} lines are left out as frames, symbols, hatching or lines that touch nothing"
+        draft.findings.append(Finding("ignored", message))
+    lines = list(compress(lines, kept))
     ends = np.array([line[:2] for line in lines]).ravel()
     near = JOIN * np.abs(ends[::2] - ends[1::2]).max()
     nodes = clusters(ends, near)
