@@ -220,3 +220,56 @@ def test_moved_marker_is_caught(tmp_path, suffix, old, new):
     path.write_text(path.read_text().replace(old, new))
     report = mechio.verify(fixture("cutter"), path)
     assert [dimension.name for dimension in report.dimensions if not dimension.ok] == ["crank A0-A"]
+
+
+def instance(kind, **variables):
+    """As View exports the things that its own tools make."""
+    lines = [f"ude create instance instance_name = .demo.thing definition_name = .MDI.{kind}"]
+    lines += [f"variable modify variable_name = .demo.thing.{key} real_value = {v}" for key, v in variables.items()]
+    return "\n".join(["undo begin_block suppress = yes", *lines, "undo end_block\n"])
+
+
+SPRING = "marker create marker = .demo.ground.S location = 40, 0, 0\n" + instance(
+    "Forces.spring",
+    i_marker="(.demo.crank.A)",
+    j_marker="(.demo.ground.S)",
+    stiffness_mode='"linear"',
+    stiffness_coefficient="(2000(newton/meter))",
+    damping_mode='"linear"',
+    damping_coefficient="0.0",
+    free_length_mode='"Design_Length"',
+    preload="4.0",
+)
+
+
+def test_spring_made_with_views_own_tool(tmp_path):
+    (spring,) = load(tmp_path, COMMANDS + SPRING, ".cmd").springs
+    assert (spring.stiffness, spring.free_length) == pytest.approx((2000, 52))
+    assert not load(tmp_path, f"{COMMANDS}{SPRING}ude attributes instance_name = thing active = off", ".cmd").springs
+
+
+@pytest.mark.parametrize("text", [SPRING.replace("= 0.0", "= 0.1"), instance("Forces.torsion_spring")])
+def test_instance_that_is_not_read_is_named(tmp_path, text):
+    assert "force-not-read" in codes(load(tmp_path, COMMANDS + text, ".cmd"))
+
+
+def test_general_motion(tmp_path):
+    ends = {"i_marker": "(.demo.ground.O)", "j_marker": "(.demo.crank.O)"}
+    text = COMMANDS.partition("constraint create motion")[0]
+    text += instance("Constraints.general_motion", **ends, r2_type=0, r3_type=1, r3_func='"90d * time"')
+    assert track(mechio.solve(load(tmp_path, text, ".cmd"), times=[1]), "crank.A") == pytest.approx([30])
+
+
+def test_solver_commands_that_change_the_model_are_named(tmp_path):
+    (tmp_path / "m.acf").write_text("\nfile/model=m\nMOTION/1, FUNCTION=30D*TIME\nsim/kin, end=2, steps=9\n")
+    assert codes(load(tmp_path, DATASET)) == ["commands-not-read"]
+
+
+def test_if_is_written_with_its_colon(tmp_path):
+    mechio.export(load(tmp_path, with_function("90D+IF(MIN(TIME:1),0,0,TIME**3)")), tmp_path / "out.cmd")
+    assert "IF(MIN(TIME,1):0,0,TIME**3)" in (tmp_path / "out.cmd").read_text()
+
+
+def test_friction_in_a_joint_is_named(tmp_path):
+    text = COMMANDS.replace("j_marker_name = ground.O", "j_marker_name = ground.O mu_dyn_rot = 0.2")
+    assert "force-not-read" in codes(load(tmp_path, text, ".cmd"))

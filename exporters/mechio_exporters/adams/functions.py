@@ -1,5 +1,6 @@
 """Laws and loads as Adams function expressions."""
 
+from itertools import pairwise
 from math import cos, degrees
 
 import numpy as np
@@ -36,10 +37,26 @@ def law_function(drive: Drive, law: Law, start: float, scale: float) -> tuple[st
     expression, factor = Expression(drive.formula.text), drive.formula.scale * scale
     if {"cubic", "akima", "dtor"}.intersection(expression.tokens):
         return None
-    text = f"{number(factor)}*({''.join(expression.tokens).upper()})"
+    text = f"{number(factor)}*({_in_adams_notation(expression.tokens)})"
     if drive.formula.gives_speed:
         return text, True
     return f"{text} + ({number(start - factor * float(expression(0.0)[0]))})", False
+
+
+def _in_adams_notation(tokens: list[str]) -> str:
+    """A formula may part any arguments by comma or colon. Adams wants a colon after the condition of IF, only."""
+    text, separators = [], []
+    for before, token in pairwise(["", *tokens]):
+        if token == "(":
+            separators.append(":" if before == "if" else ",")
+        elif token == ")":
+            separators.pop()
+        if token in (",", ":"):
+            text.append(separators[-1])
+            separators[-1] = ","
+        else:
+            text.append(token.upper())
+    return "".join(text)
 
 
 def table_times(law: Law, duration: float) -> Floats:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from mechio_solvers.model import Mechanism
 
-from ...files import read_text
+from ...files import in_any_case, located, read_text
 from ..options import ReadOptions
 from .conversion import to_mechanism
-from .dataset import dataset_of, end_time, read_dataset
+from .dataset import apply_commands, dataset_of, read_dataset
 from .model import MAX_BYTES, AdamsModel
 from .view import read_view
 
@@ -25,10 +25,11 @@ def read_model(path: Path) -> AdamsModel:
     if suffix == ".acf":
         dataset = dataset_of(text, path)
         model = read_dataset(read_text(dataset, MAX_BYTES), dataset.stem)
-        model.end_time = end_time(text)
+        apply_commands(model, text)
         return model
     model = read_dataset(text, path.stem)
-    commands = (path.with_suffix(end) for end in (".acf", ".ACF"))
-    if found := next((file for file in commands if file.is_file() and file.stat().st_size > 2), None):
-        model.end_time = end_time(read_text(found, MAX_BYTES))
+    commands = in_any_case(path.with_suffix(".acf"))
+    if commands.is_file() and commands.stat().st_size > 2:
+        with located(commands.name):
+            apply_commands(model, read_text(commands, MAX_BYTES))
     return model

@@ -28,7 +28,7 @@ def to_mechanism(model: AdamsModel, options: ReadOptions) -> Mechanism:
     flat, names = flattened(model, options)
     draft, first = flat.draft, None
     for motion in model.motions.values():
-        if motion.acts and (motion.joint is None or motion.joint.acts) and (flat.ours or not holding(motion, model)):
+        if motion.acts and (flat.ours or not holding(motion, model)):
             try:
                 coupling = couple(motion, flat, names, model)
                 drive, findings = driven(motion, coupling, model)

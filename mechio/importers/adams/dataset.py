@@ -9,10 +9,10 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from mechio_solvers.arrays import Floats
-from mechio_solvers.errors import InputError
+from mechio_solvers.errors import InputError, listing
 from mechio_solvers.findings import Finding
 
-from ...files import located
+from ...files import as_path, in_any_case, located
 from ..spatial import euler, transform
 from .model import (
     JOINTS,
@@ -59,6 +59,20 @@ def read_dataset(text: str, name: str) -> AdamsModel:
     return _Reader(by_kind, name).model
 
 
+def apply_commands(model: AdamsModel, commands: str) -> None:
+    """Take the end time from an .acf, and warn of its commands that change the model."""
+    model.end_time = end_time(commands)
+    changing = ("activate", "deactivate", *_KINDS[1:-1], *_FORCES)
+    lines = [
+        str(statement.line)
+        for statement in statements(commands)
+        if statement.arguments and len(statement.kind) > 2 and spelt_out(statement.kind, changing)
+    ]
+    if lines:
+        message = f"the .acf changes the model (line {listing(lines, most=6)}), but the dataset is read as it stands"
+        model.findings.append(Finding("commands-not-read", message))
+
+
 def end_time(commands: str) -> float | None:
     """The time at which the SIMULATE commands of an .acf end, in the model's unit."""
     time = 0.0
@@ -72,10 +86,10 @@ def end_time(commands: str) -> float | None:
 
 def dataset_of(commands: str, path: Path) -> Path:
     """The dataset that an .acf loads, which must lie beside it."""
-    stated = re.search(r"(?im)^\s*fi\w*\s*/\s*m\w*\s*=\s*([^,!\n]+)", commands)
+    stated = re.search(r"(?im)^[ \t]*fi\w*\s*/\s*m\w*\s*=\s*([^,!\n]+)", commands)
     name = PureWindowsPath((stated[1] if stated else commands.partition("\n")[0]).strip()[:200]).name or path.stem
-    dataset = path.parent / (name if name.casefold().endswith(".adm") else f"{name}.adm")
-    if not dataset.is_file():
+    dataset = in_any_case(path.parent / (name if name.casefold().endswith(".adm") else f"{name}.adm"))
+    if not as_path(dataset).is_file():
         raise InputError(f"this command file runs the dataset {dataset.name!r}, which is not beside it; name the .adm")
     return dataset
 
@@ -131,7 +145,7 @@ class _Reader:
         rotation = euler("313", statement.numbers("reuler", 3))
         if "euler" in has:
             rotation = euler("313", statement.numbers("euler", 3, pi / 180))
-            if any(re.search(r"[1-9][\d.]*$", value) for value in has["euler"]):
+            if any(re.search(r"[1-9][0.]*+$", value) for value in has["euler"]):
                 message = f"line {statement.line}: bare numbers after EULER are read as degrees; REULER is safer"
                 self.model.findings.append(Finding("euler", message))
         elif x in has and ("usexp" in has or z not in has):
@@ -174,6 +188,7 @@ class _Reader:
         flags = [key for key, values in statement.arguments.items() if not values]
         kind = next((flag for flag in flags if flag in kinds), None) or "/".join(flags) or "untyped"
         joint = Element(self.name(statement), kind, self.named(statement, "i"), self.named(statement, "j"))
+        self.model.note_friction(joint.name, statement.arguments)
         self.model.joints[statement.id if statement.kind == "joint" else f"jprim {statement.id}"] = joint
 
     def motion(self, statement: Statement) -> None:

@@ -34,6 +34,7 @@ UNITS = {
     "angle": {"degrees": pi / 180, "radians": 1.0},
 }
 """The size of each unit in SI."""
+_ALL_UNITS = {name: size for sizes in UNITS.values() for name, size in sizes.items()}
 JOINTS = ("revolute", "translational", "cylindrical", "fixed", "spherical", "planar", "universal", "hooke")
 PRIMITIVES = ("inline", "inplane", "atpoint", "parallel_axes", "orientation", "perpendicular")
 MOTION_AXES = ("x", "y", "z", "b1", "b2", "b3")
@@ -52,6 +53,17 @@ def unit_size(kind: str, word: str) -> float:
     if (name := spelt_out(word, sizes) or spelt_out(word.casefold().removesuffix("s"), sizes)) is None:
         raise InputError(unknown(f"unit of {kind}", word[:40], sizes))
     return sizes[name]
+
+
+def compound_size(unit: str) -> float:
+    """The size in SI of a unit such as "newton-mm" or "deg/sec**2"."""
+    size = 1.0
+    for side, sign in zip(unit.casefold().partition("/")[::2], (1, -1), strict=True):
+        for word, _, power in (factor.partition("**") for factor in side.split("-") if side):
+            if (name := spelt_out(word, _ALL_UNITS)) is None or power not in ("", "2", "3"):
+                raise InputError(f"{unit[:40]!r} is no unit that mechio knows; use metres, newtons and seconds")
+            size *= _ALL_UNITS[name] ** (sign * int(power or 1))
+    return size
 
 
 def number(text: str, bare: float = 1.0) -> float:
@@ -135,6 +147,21 @@ class Motion(Element):
     joint: Element | None = None
     id: int | None = None
 
+    @property
+    def acts(self) -> bool:
+        """Whether it, its parts and its joint are in the simulation."""
+        return super().acts and (self.joint is None or self.joint.acts)
+
+    @property
+    def turns(self) -> bool:
+        """True for a rotation, False for a translation."""
+        return self.kind.startswith("b")
+
+    @property
+    def axis(self) -> int:
+        """The axis of J that it acts along or about: x (0), y (1) or z."""
+        return MOTION_AXES.index(self.kind) % 3
+
 
 @dataclass(eq=False)
 class Force(Element):
@@ -163,6 +190,11 @@ class AdamsModel:
     end_time: float | None = None
     unsupported: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+
+    def note_friction(self, joint: str, keys: Iterable[str]) -> None:
+        """Warn if the keywords of a joint give it friction, as older models do."""
+        if any(key.startswith(("mu_", "max_fric")) for key in keys):
+            self.findings.append(Finding("force-not-read", f"forces are found without the friction in {joint}"))
 
     def key(self, reference: str) -> str:
         """An id without leading zeros, or a name without the model's."""

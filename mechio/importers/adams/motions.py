@@ -31,14 +31,10 @@ class Coupling(NamedTuple):
     gain: float
 
 
-def _axis(motion: Motion) -> int:
-    return "xyz".index(motion.kind) if motion.kind in "xyz" else int(motion.kind[1]) - 1
-
-
 def _drawn(motion: Motion) -> float:
     """The motion's value in the pose as drawn, in radians or metres."""
-    axis = _axis(motion)
-    if motion.kind in "xyz":
+    axis = motion.axis
+    if not motion.turns:
         return float((motion.i.place - motion.j.place) @ motion.j.axis(axis))
     mark = motion.i.axis((axis + 1) % 3)
     return float(np.arctan2(mark @ motion.j.axis((axis + 2) % 3), mark @ motion.j.axis((axis + 1) % 3)))
@@ -47,11 +43,11 @@ def _drawn(motion: Motion) -> float:
 def holding(motion: Motion, model: AdamsModel) -> Element | None:
     """The primitive joint that a motion between markers is, if it only holds them where they are."""
     with suppress(InputError):
-        wanted = constant(motion.function, model) * (model.units["length"] if motion.kind in "xyz" else 1)
+        wanted = constant(motion.function, model) * (1 if motion.turns else model.units["length"])
         if motion.joint is None and abs(wanted - (0 if motion.order else _drawn(motion))) < 1e-9:
-            axis = _axis(motion) if motion.kind in "xyz" else (_axis(motion) + 1) % 3
+            axis = (motion.axis + motion.turns) % 3
             i, j = (_facing(marker, axis) for marker in (motion.i, motion.j))
-            if motion.kind in "xyz":
+            if not motion.turns:
                 return Element(motion.name, "inplane", i, j)
             return Element(motion.name, "perpendicular", i, _facing(motion.j, (axis + 1) % 3))
     return None
@@ -64,10 +60,10 @@ def _facing(marker: Marker, axis: int) -> Marker:
 def couple(motion: Motion, flat: Flattening, names: dict[Part, str], model: AdamsModel) -> Coupling:
     """The drive that a motion moves, with no law yet."""
     own, base = (flat.link_of[names[marker.part]] for marker in (motion.i, motion.j))
-    axis, length = motion.j.axis(_axis(motion)), model.units["length"] * flat.scale
+    axis, length = motion.j.axis(motion.axis), model.units["length"] * flat.scale
     if own == base:
         raise InputError("its two parts are fixed to each other")
-    if motion.kind not in "xyz":
+    if motion.turns:
         if abs(sense := float(axis @ flat.plane.normal)) < np.cos(TILT):
             raise InputError("it does not turn in the plane")
         sense = float(np.sign(sense))

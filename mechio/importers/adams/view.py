@@ -1,7 +1,7 @@
 """Reads a View command file (.cmd) by carrying out the commands that define the model."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from math import pi
 
 import numpy as np
@@ -13,6 +13,7 @@ from mechio_solvers.findings import Finding
 from ...files import located
 from ..spatial import euler, transform
 from .commands import Command, commands
+from .instances import Instance
 from .model import (
     JOINTS,
     MOTION_AXES,
@@ -30,7 +31,8 @@ from .model import (
 
 _PLACING = ("location", "orientation", "relative_to", "along_axis_orientation", "in_plane_orientation")
 _ENDS = ("i_marker_name", "j_marker_name", "i_part_name", "j_part_name")
-_REFUSED = ("for|while|move|undo", "file command", "marker|part|constraint|force delete|copy", "model merge|copy")
+_THINGS = "marker|part|constraint|force|ude|entity"
+_REFUSED = ("for|while|move", "undo backward|forward", "file command", f"{_THINGS} delete|copy", "model merge|copy")
 _FORCES = {
     "single_component_force": "line",
     "general_force": "general",
@@ -49,6 +51,9 @@ def read_view(text: str, name: str) -> AdamsModel:
     for command in commands(text):
         with located(f"line {command.line}"):
             view.run(command)
+    for instance in view.instances.values():
+        if instance.active:
+            instance.add_to(view.model)
     if len(view.model.parts) < 2:
         raise InputError("no part is created; check that this is an Adams View command file, and whole")
     return view.model
@@ -63,6 +68,7 @@ class _View:
         self.base: Part | Marker = ground
         self.latest, self.sequence = ground, "body313"
         self.points: dict[str, Marker] = {}
+        self.instances: dict[str, Instance] = {}
         self.handlers: dict[str, Callable[[Command], None]] = {
             "model create": self.create_model,
             "defaults units|model|coordinate_system": self.defaults,
@@ -77,16 +83,19 @@ class _View:
             "force create|modify": self.force,
             "contact create": self.force,
             "data_element create|modify spline|variable": self.data,
+            "ude create instance": self.instance,
         }
 
     def run(self, command: Command) -> None:
         self.conditions += (command.words[:1] == ["if"]) - (command.words == ["end"])
         handler = next((handler for pattern, handler in self.handlers.items() if command.is_a(pattern)), None)
-        if command.is_a("part|constraint|force attributes") and "active" in command:
+        if command.is_a(f"{_THINGS} attributes") and "active" in command:
             handler = self.activate
+        elif command.is_a("variable modify|set"):
+            self.variable(command)
         elif command.is_a("simulation"):
             self.simulation(command)
-        if (handler and self.conditions > 0) or any(map(command.is_a, _REFUSED)):
+        if (handler and self.conditions > 0) or command.words == ["undo"] or any(map(command.is_a, _REFUSED)):
             what = "a command under `if`" if handler and self.conditions else f"`{' '.join(command.words[:2])[:40]}`"
             raise InputError(f"{what} can be carried out by View only; run the script there, and export the model")
         if handler:
@@ -95,9 +104,9 @@ class _View:
     def numbers(self, command: Command, key: str, kind: str, count: int = 1) -> list[float]:
         return command.numbers(key, kind, self.model.units, count)
 
-    def new_key(self, name: str, table: object, command: Command) -> str:
+    def new_key(self, name: str, table: Container[str], command: Command) -> str:
         key = self.model.key(name)
-        if command.is_a(f"{command.words[0]} create") and isinstance(table, dict) and key in table:
+        if command.is_a(f"{command.words[0]} create") and key in table:
             raise InputError(f"{name} is created twice; rename one")
         return key
 
@@ -216,6 +225,7 @@ class _View:
     def joint(self, command: Command) -> None:
         command.spell_out("joint_name", "jprim_name", *_ENDS, *_PLACING)
         name, joints = command.text("jprim_name" if "jprim_name" in command else "joint_name"), self.model.joints
+        self.model.note_friction(_last(name), command.parameters)
         if command.is_a("constraint modify"):
             joint = self.model.find("joint", name, joints)
             joint.i = self.marker_named(command.text("i_marker_name")) if "i_marker_name" in command else joint.i
@@ -285,13 +295,25 @@ class _View:
             table = self.numbers(command, "x", "number", 0), self.numbers(command, "y", "number", 0)
             self.model.splines[self.model.key(command.text("spline_name"))] = table
 
+    def instance(self, command: Command) -> None:
+        command.spell_out("instance_name", "definition_name")
+        name = command.text("instance_name")
+        self.instances[self.model.key(name)] = Instance(_last(name), command.text("definition_name").casefold())
+
+    def variable(self, command: Command) -> None:
+        command.spell_out("variable_name")
+        owner, _, name = self.model.key(command.text("variable_name", "")).rpartition(".")
+        if owner in self.instances:
+            self.instances[owner].variables[name] = command.text(list(command.parameters)[-1], "")
+
     def unsupported(self, command: Command) -> None:
         name = command.text(next(iter(command.parameters), "its name"))
         self.model.unsupported.append(f"{command.words[-1]} {_last(name)}")
 
     def activate(self, command: Command) -> None:
         model, name = self.model, command.text(next(iter(command.parameters)))
-        things: dict[str, Part | Element] = {**model.joints, **model.motions, **model.forces, **model.parts}
+        elements: dict[str, Element] = {**model.joints, **model.motions, **model.forces}
+        things: dict[str, Part | Element | Instance] = {**elements, **self.instances, **model.parts}
         if model.key(name) in things:
             things[model.key(name)].active = _is_on(command.text("active"))
         elif "grav" in name.casefold() and not _is_on(command.text("active")):
