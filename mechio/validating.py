@@ -14,7 +14,7 @@ from mechio_solvers.model import Mechanism
 
 from . import registry
 from .description.quantities import ANGLE, TIME, Dimension, length_in, length_unit, quantity, unit_name
-from .files import PathLike, located
+from .files import PathLike, as_path, located
 from .importers.tables import Column, split_heading
 from .loading import as_mechanism
 from .validation.channels import channels_of
@@ -23,7 +23,7 @@ from .validation.headings import Vocabulary
 from .validation.matching import match
 from .validation.record import Basis
 from .validation.report import Validation
-from .validation.results import read_columns
+from .validation.results import read_columns, with_link_origins
 
 LENGTH_SHARE, DEGREES, PEAK_SHARE = 1e-4, 0.05, 5e-3
 """The default tolerances: of the size for a place, for an angle, and of the peak for a rate or a force."""
@@ -78,9 +78,8 @@ def validate(
     if by is not None and by not in tuple(Basis):
         raise InputError(unknown("way to place the rows", by, Basis))
     channels = channels_of(m)
-    if point is not None and point not in (
-        points := [channel.owner for channel in channels if channel.quantity == "x"]
-    ):
+    points = [channel.owner for channel in channels if channel.quantity == "x"]
+    if point is not None and point not in points:
         raise InputError(unknown("point", point, points))
     with located(name):
         table, axes = _table(results, m)
@@ -113,13 +112,17 @@ def _table(results: Any, mechanism: Mechanism) -> tuple[list[Column], str]:
         if arrays.ndim != 2 or not arrays.size:
             raise InputError("each heading needs a row of numbers, all of one length")
         return [Column(*split_heading(str(key)), values) for key, values in zip(results, arrays, strict=True)], "xy"
-    path, source = Path(results), Path(mechanism.source or "")
+    path, source = as_path(results), Path(mechanism.source or "")
     model = source if registry.by_suffix(source) is registry.by_name("adams") and source.is_file() else None
-    if path.suffix.casefold() != ".res" and model is None:
-        return read_columns(path), "xy"
-    from .validation.adams_results import plane_of_model, read_res
+    if path.suffix.casefold() == ".res":
+        from .validation.adams_results import read_res
 
-    if path.suffix.casefold() == ".res" or model is None:
         return read_res(path, mechanism, model), "xy"
+    columns = with_link_origins(read_columns(path), mechanism)
+    names = {column.name for column in columns}
+    if model is None or any({f"{p}.x", f"{p}.y"} <= names and f"{p}.z" not in names for p in mechanism.pose):
+        return columns, "xy"
+    from .validation.adams_results import plane_of_model
+
     plane = plane_of_model(model)
-    return read_columns(path), "".join("xyz"[np.abs(axis).argmax()] for axis in (plane.x, plane.y))
+    return columns, "".join("xyz"[np.abs(axis).argmax()] for axis in (plane.x, plane.y))

@@ -126,3 +126,61 @@ def test_torque_of_the_opposite_sign():
     table = mechio.table(mechio.solve(fixture("cutter"), 50))
     report = mechio.validate(fixture("cutter"), {"t": table["time [s]"], "torque": -table["drive.torque [N*m]"]})
     assert [cause.code for cause in causes(report)] == ["sign", "reversed-drive"]  # its path is symmetric
+
+
+def codes(mechanism, table):
+    return [cause.code for cause in causes(mechio.validate(mechanism, table))]
+
+
+def noise(size, rows=150):
+    return np.random.default_rng(2).normal(0, size, rows)
+
+
+def test_noise_on_a_channel_that_is_zero_is_no_unit_slip():
+    assert codes(fixture("slider-crank"), {"t": TIME, "B.vy": noise(0.1)}) == ["noise"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "factor", "code"),
+    [("slider.speed [mm/s]", 1e-3, "length-unit"), ("rod.angle [deg]", np.pi / 180, "angle-unit")],
+)
+def test_values_that_are_too_small_are_not_taken_for_a_link_at_rest(heading, factor, code):
+    values = factor * results(fixture("slider-crank"), [heading])[heading]
+    assert codes(fixture("slider-crank"), {"t": TIME, heading: values + noise(1e-3 * np.ptp(values))}) == [code]
+
+
+def test_noise_in_the_positions_does_not_hide_a_fault_in_the_rates():
+    table = results(names=("K.x [mm]", "rocker.omega [rad/s]"))
+    table = {"t": TIME, "K.x": table["K.x [mm]"] + noise(0.1), "omega4": np.degrees(table["rocker.omega [rad/s]"])}
+    assert codes(four_bar(), table) == ["angle-unit"]
+
+
+def test_many_cycles_of_another_mechanism_are_no_noise():
+    time = np.linspace(0, 400, 20_000)
+    table = results(four_bar(ground=95, crank=22, coupler=80, rocker=90), ["K.vx [mm/s]"], time)
+    assert codes(four_bar(), table | {"time [s]": time}) == ["unexplained"]
+
+
+def test_one_stray_row_among_many():
+    time = np.linspace(0, 2, 5000)
+    table = results(None, POINT, time) | {"time [s]": time}
+    table["K.x [mm]"] = table["K.x [mm]"] + (np.arange(5000) == 1234)
+    assert codes(four_bar(), table) == ["noise"]
+
+
+def test_drive_with_another_law():
+    table = results(four_bar({"acceleration": "2 rad/s^2"}), ("crank.angle [deg]", *POINT))
+    assert codes(four_bar(), table) == ["drive-law"]
+
+
+def test_inputs_are_not_shrunk_until_anything_fits():
+    table = results(fixture("slider-crank"), ("crank.angle [deg]", "rod.angle [deg]"))
+    table = {"theta2": table["crank.angle [deg]"], "theta3": 180 - table["rod.angle [deg]"] + noise(0.003)}
+    assert codes(fixture("slider-crank"), table) == ["other-assembly"]
+
+
+def test_angles_that_wrap_are_no_noise():
+    crank = 18 * np.exp(1j * np.linspace(0, 20, 150))
+    rocker = np.angle(crank - 38) + np.arccos(5 / np.abs(crank - 38))  # ours has the minus sign
+    table = {"theta2": np.angle(crank, True), "theta4": np.degrees(rocker) + noise(0.01)}
+    assert codes(fixture("crank-shaper"), table) == ["other-assembly"]

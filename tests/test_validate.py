@@ -206,3 +206,91 @@ def test_engine_agrees_in_place_and_torque(tmp_path, engine):
     assert (result.code, "K.x" in names, "drive.torque" in names) == (0, True, True), result
     assert "K.x [mm]" in (tmp_path / "run.csv").read_text()
     assert not mechio.validate(CUTTER, engine=engine, steps=60, force_tolerance=1e-12).ok
+
+
+@pytest.mark.parametrize(("sign", "ok"), [(1, True), (-1, False)])
+def test_torque_of_a_motion_whose_i_marker_is_on_ground(tmp_path, sign, ok):
+    """2 kg on an arm of 0.5 m turns clockwise. The motor holds it up, so it pushes the ground the other way."""
+    (tmp_path / "m.adm").write_text(
+        "arm\nUNITS/SYSTEM=MKS\nPART/1, GROUND\nMARKER/1\nPART/2, MASS=2, CM=3\nMARKER/2\nMARKER/3, QP=0.5, 0, 0\n"
+        "JOINT/1, REVOLUTE, I=1, J=2\nMOTION/7, ROTATIONAL, JOINT=1, FUNCTION=TIME\nACCGRAV/JGRAV=-10\nEND\n"
+    )
+
+    def entity(head, names, unit_of, first):
+        parts = (f'<Component name="{n}" id="{i}" unitsValue="{unit_of(n)}"/>' for i, n in enumerate(names, first))
+        return f"<Entity {head}>{''.join(parts)}</Entity>"
+
+    frame = ["X", "Y", "Z", "PSI", "THETA", "PHI"]
+    (tmp_path / "r.res").write_text(
+        "<Results><Analysis><StepMap>"
+        + entity('name="time"', ["TIME"], lambda _: "millisecond", 1)
+        + entity('name="p" entType="Part" objectId="2"', frame, lambda name: "rad" if name[1:] else "mm", 2)
+        + entity('name="m" entType="Motion" objectId="7"', ["TX", "TY", "TZ"], lambda _: "newton-mm", 8)
+        + "</StepMap><Data>"
+        + "".join(f"<Step>{1000 * t} 0 0 0 {-t} 0 0 0 0 {-sign * 1e4 * np.cos(t)}</Step>" for t in TIME)
+        + "</Data></Analysis></Results>"
+    )
+    report = mechio.validate(tmp_path / "m.adm", tmp_path / "r.res")
+    assert (report.ok, "drive.torque" in compared(report)) == (ok, True), report
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "channel"),
+    [
+        ("cutter", "Ax", "A.x"),
+        ("cutter", "Ax (mm/s^2)", "K.ax"),
+        ("cutter", "rocker (deg)", "rocker.angle"),
+        ("cutter", "output_rpm", "rocker.omega"),
+        ("cutter", "ω₄", "rocker.omega"),
+        ("cutter", "T (N·m)", "drive.torque"),
+        ("slider-crank", "theta_3 (rad)", "rod.angle"),
+        ("slider-crank", "block position", "slider.travel"),
+        ("slider-crank", "piston_x", "B.x"),
+    ],
+)
+def test_ordinary_headings(name, heading, channel):
+    assert compared(mechio.validate(fixture(name), {"t": TIME, heading: TIME})) == [channel]
+
+
+def test_ax_beside_vx_is_an_acceleration():
+    assert compared(mechio.validate(CUTTER, {"t": TIME, "Vx": TIME, "Ax": TIME})) == ["K.vx", "K.ax"]
+
+
+def test_constant_channel_makes_no_pass_on_its_own():
+    with pytest.raises(mechio.InputError, match="no column of a moving quantity"):
+        mechio.validate(fixture("slider-crank"), {"t": TIME, "B.y": 10 + 0 * TIME, "crank speed [rpm]": 120 + 0 * TIME})
+
+
+@pytest.mark.parametrize(
+    ("results", "code"),
+    [({"t": TIME, "theta2 [rad]": CRANK}, "drive-only"), ({"x": K.real[:9], "y": K.imag[:9]}, "part-of-path")],
+)
+def test_pass_that_shows_little_says_so(results, code):
+    report = mechio.validate(CUTTER, results)
+    assert (report.ok, code in [finding.code for finding in report.findings]) == (True, True)
+
+
+def test_rows_out_of_reach_are_a_difference():
+    crank = np.array([0, 60, 120, 150.0])
+    report = mechio.validate(fixture("triple-rocker"), {"theta2": crank, "A.x": 5 * np.cos(np.radians(crank))})
+    assert (report.ok, report.findings[0].code, report.channels[0].ok) == (False, "out-of-reach", True)
+
+
+@pytest.mark.parametrize("ending", ["csv", "json"])
+def test_our_keyframes(tmp_path, ending):
+    mechio.export(CUTTER, tmp_path, "keyframes", name="m")
+    report = mechio.validate(CUTTER, tmp_path / f"m.keyframes.{ending}")
+    assert (report.ok, {"A.x", "rocker.angle"} <= {*compared(report)}) == (True, True), report
+
+
+def test_fusion_record_points_to_the_motion(tmp_path):
+    (tmp_path / "built.fusion.json").write_text('{"components": []}')
+    with pytest.raises(mechio.InputError, match=r"motion\.csv"):
+        mechio.validate(CUTTER, tmp_path / "built.fusion.json")
+
+
+def test_long_report_ends_with_the_worst_channel_and_the_verdict():
+    table = mechio.table(mechio.solve(fixture("jansen"), 20))
+    lines = str(mechio.validate(fixture("jansen"), table | {"A.x [mm]": table["A.x [mm]"] + 1})).splitlines()
+    assert lines[len(table)].split()[0] == "A.x"
+    assert lines[-1].endswith(f"DIFFERS; {len(table) - 2} of {len(table) - 1} channels are within tolerance")

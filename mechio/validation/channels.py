@@ -1,6 +1,7 @@
 """The quantities that can be compared, named as in the motion table, and our values for them."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -110,6 +111,13 @@ def measure(motion: Motion, channels: Iterable[Channel]) -> dict[Channel, Floats
         return table().get(f"{channel.name} [{channel.unit}]", np.full(len(motion), np.nan))
 
     return {channel: values(channel) for channel in channels}
+
+
+def suits(unit: str, channel: Channel) -> bool:
+    """Whether a channel can be written in a unit."""
+    with suppress(InputError):
+        return bool(conversion(unit, channel.unit))
+    return False
 
 
 def conversion(unit: str, wanted: str) -> float:

@@ -8,17 +8,19 @@ import numpy as np
 
 from mechio_solvers.arrays import Floats
 from mechio_solvers.errors import InputError, MechioError, listing
-from mechio_solvers.findings import Finding, note
+from mechio_solvers.findings import Finding, Severity, note
 from mechio_solvers.kinematics.solver import Solver
 from mechio_solvers.mobility import mobility
 from mechio_solvers.model import Drive, Mechanism
+from mechio_solvers.motion import Motion
 from mechio_solvers.solve import solve_cycle
 
 from .channels import Channel, drive_channel, measure
 from .diagnosis import diagnose
-from .matching import TIME, Matches
-from .record import Basis, Record, difference, motion_for
+from .matching import Matches
+from .record import Basis, difference, motion_for
 from .report import ChannelError, Validation
+from .rows import nothing_to_compare, rows_of
 
 
 @dataclass(frozen=True)
@@ -49,42 +51,64 @@ def compare(mechanism: Mechanism, matches: Matches, file: str, tolerances: Toler
         mechanism, by = _driven_by_results(mechanism, matches), Basis.INPUT
         names = listing(drive.name for drive in mechanism.drives)
         findings.append(note("no-drive", f"the mechanism has no drive, so it follows the results for {names}"))
-    record, labels, against, remarks = _record(mechanism, matches, by, tolerances.skip)
-    motion = motion_for(mechanism, record)
-    ours = measure(motion, record.values)
-    scales = _scales(mechanism, ours)
-    errors = {}
+    rows = rows_of(mechanism, matches, by, tolerances.skip)
+    record, motion = rows.record, motion_for(mechanism, rows.record)
+    ours, cycle = measure(motion, record.values), _cycle(mechanism, motion)
+    scales, errors, failing = _scales(cycle, ours), {}, {}
     for channel, theirs in record.values.items():
         error = difference(channel, theirs, ours[channel])
-        rows = ~np.isnan(error) & (labels >= tolerances.settling if channel.is_force and tolerances.settling else True)
-        values = np.unwrap(ours[channel][rows], period=360) if channel.unit == "deg" else ours[channel][rows]
-        if rows.any():
+        if channel.is_force and tolerances.settling:
+            error = np.where(rows.labels < tolerances.settling, np.nan, error)
+        if (kept := ~np.isnan(error)).any():
             found, allowed = matches.found[channel], tolerances.of(channel, scales[channel])
             source = found.column, found.unit, found.assumed
-            errors[channel] = ChannelError(
-                channel.name, channel.unit, *source, allowed, labels[rows], values, error[rows]
-            )
-    fixed = mechanism.link(str(mechanism.ground)).points
-    if all(channel.owner in fixed for channel in errors):
-        raise _nothing(matches, mechanism)
-    findings += [*remarks, *motion.findings]
+            arrays = rows.labels[kept], _continuous(channel, ours[channel][kept]), error[kept]
+            errors[channel] = ChannelError(channel.name, channel.unit, *source, allowed, *arrays)
+            if not errors[channel].ok:
+                failing[channel] = int(np.nanargmax(np.abs(error)))
+    if all(channel.owner in mechanism.link(str(mechanism.ground)).points for channel in errors):
+        raise nothing_to_compare(mechanism, matches)
+    findings += [*rows.findings, *motion.findings]
+    if not failing and all(finding.severity is not Severity.ERROR for finding in findings):
+        findings += _limits_of_a_pass(cycle, matches, errors, scales, record.basis)
     if unused := [*matches.ignored, *(matches.found[c].column for c in record.values if c not in errors)]:
         findings.append(note("ignored", f"not compared: {listing(unused, most=20)}"))
     if gappy := [found.column for found in matches.found.values() if np.isnan(found.values).any()]:
         findings.append(Finding("blanks", f"empty cells are not compared, under {listing(gappy)}"))
-    if failing := [channel for channel, error in errors.items() if not error.ok]:
+    if failing:
         findings += diagnose(mechanism, record, failing, scales, {c: error.tolerance for c, error in errors.items()})
     table = {f"{c.name.lstrip('.')} [{c.unit}]": found.values for c, found in matches.found.items()}
-    return Validation(file, against, tuple(errors.values()), tuple(findings), table)
+    return Validation(file, rows.against, tuple(errors.values()), tuple(findings), table)
 
 
-def _nothing(matches: Matches, mechanism: Mechanism) -> InputError:
-    point = next((p for p in (*mechanism.traced_points, *reversed(list(mechanism.pose)))), "K")
-    unknown = f"; not understood: {listing(map(repr, matches.ignored), most=8)}" if matches.ignored else ""
-    return InputError(
-        f"no column of a moving quantity can be compared{unknown}. "
-        f"Head them like {point}.x [{mechanism.units}], or use --point or --map"
-    )
+def _continuous(channel: Channel, values: Floats) -> Floats:
+    return np.unwrap(values, period=360) if channel.unit == "deg" else values
+
+
+def _cycle(mechanism: Mechanism, motion: Motion) -> Motion:
+    """The whole motion in a few poses; or the one that is compared, if the drives' own cannot be run."""
+    with suppress(MechioError):
+        return solve_cycle(mechanism, 37)
+    return motion
+
+
+def _limits_of_a_pass(
+    cycle: Motion, matches: Matches, errors: dict[Channel, ChannelError], scales: dict[Channel, float], basis: Basis
+) -> list[Finding]:
+    """What an agreement does not show. Quantities that never change show nothing, so they alone are refused."""
+    mechanism, spans = cycle.mechanism, {}
+    for channel, values in measure(cycle, errors).items():
+        values = np.concatenate([values[~np.isnan(values)], errors[channel].expected])
+        if (span := float(np.ptp(_continuous(channel, values)))) > 1e-7 * scales[channel]:
+            spans[channel] = span
+    if not spans:
+        raise nothing_to_compare(mechanism, matches)
+    own = {drive_channel(mechanism, index, order) for index in range(len(mechanism.drives)) for order in range(3)}
+    if len(mechanism.moving_links) > len(mechanism.drives) and all(channel.name in own for channel in spans):
+        return [Finding("drive-only", "only the drive's own motion is compared, which says nothing of the links")]
+    if basis is Basis.CURVE and (share := min(np.ptp(errors[c].expected) / span for c, span in spans.items())) < 0.9:
+        return [Finding("part-of-path", f"the rows lie on our path, but span only {share:.0%} of it")]
+    return []
 
 
 def _driven_by_results(mechanism: Mechanism, matches: Matches) -> Mechanism:
@@ -98,61 +122,11 @@ def _driven_by_results(mechanism: Mechanism, matches: Matches) -> Mechanism:
     raise InputError("the mechanism has no drive, and the results have no angles that could set it; use --drive")
 
 
-def _record(
-    mechanism: Mechanism, matches: Matches, by: Basis | None, skip: float
-) -> tuple[Record, Floats, str, list[Finding]]:
-    """The rows that count, each one's label for the report, what those labels are, and remarks."""
-    values = {channel: found.values for channel, found in matches.found.items()}
-    time, by_name = values.pop(TIME, None), {channel.name: channel for channel in matches.found}
-    timed = time is not None and (np.nanmax(time) > np.nanmin(time) or np.nanmax(time) > 0)
-    inputs = [by_name.get(drive_channel(mechanism, index)) for index in range(len(mechanism.drives))]
-    basis = by or (Basis.TIME if timed else Basis.INPUT if all(inputs) else Basis.CURVE)
-    if basis is Basis.TIME and time is not None:
-        keys, at, against = [TIME], time[:, None], "time [s]"
-    elif basis is Basis.INPUT and all(inputs):
-        keys = [channel for channel in inputs if channel]
-        at = np.column_stack([np.radians(values[key]) if key.is_angle else values[key] for key in keys])
-        values = {c: v for c, v in values.items() if c not in keys and (not timed or c.is_position)}
-        against = f"{keys[0].name} [{keys[0].unit}]"
-    elif basis is Basis.CURVE:
-        values = {
-            c: v for c, v in values.items() if c.quantity in "xy" and {f"{c.owner}.x", f"{c.owner}.y"} <= {*by_name}
-        }
-        keys, at, against = [], np.arange(1.0, max(map(len, values.values()), default=0) + 1)[:, None], "row"
-    else:
-        raise InputError(f"no column holds the {basis}; name it with --map")
-    if not values:
-        raise _nothing(matches, mechanism) if keys or not by_name else _unplaced()
-    if skip and not timed:
-        raise InputError("a start-up can be skipped only in results that have a time; leave --skip out")
-    rows = np.isfinite(at).all(axis=1) & (time >= np.nanmin(time) + skip if time is not None and skip else True)
-    if not rows.any():
-        raise InputError("no row is left to compare; skip less")
-    remarks = [_basis_note(matches, key, int(rows.sum())) for key in keys] or [
-        note("basis", "there is no time or input, so each row is compared with the nearest pose: paths, not timing")
-    ]
-    if lost := [found.column for c, found in matches.found.items() if c not in (*values, *keys, TIME)]:
-        remarks.append(note("unplaced", f"unless rows are placed by time, these cannot be compared: {listing(lost)}"))
-    labels = matches.found[keys[0]].values if keys else at[:, 0]
-    return Record(basis, at, values).rows(rows), labels[rows], against, remarks
-
-
-def _unplaced() -> InputError:
-    return InputError("the rows have no time, no position of the drive and no pair of x and y; name one with --map")
-
-
-def _basis_note(matches: Matches, key: Channel, rows: int) -> Finding:
-    found = matches.found[key]
-    source = f"{found.column} [{found.unit}{', assumed' * found.assumed}]"
-    return note("basis", f"{rows} rows, solved at the {key.name.lstrip('.')} in the column {source}")
-
-
-def _scales(mechanism: Mechanism, ours: dict[Channel, Floats]) -> dict[Channel, float]:
+def _scales(cycle: Motion, ours: dict[Channel, Floats]) -> dict[Channel, float]:
     """The size, a radian, or a channel's peak. A peak counts as at least a hundredth of what is usual for its kind."""
-    pace = 1.0
-    with suppress(MechioError):
-        moving = zip(solve_cycle(mechanism, 36).drives, mechanism.drives, strict=True)
-        pace = max(np.abs(d.speed).max() / (1.0 if drive.is_angle else mechanism.size) for d, drive in moving) or 1.0
+    mechanism = cycle.mechanism
+    moving = zip(cycle.drives, mechanism.drives, strict=True)
+    pace = max(np.abs(d.speed).max() / (1.0 if drive.is_angle else mechanism.size) for d, drive in moving) or 1.0
     peaks = {c: float(np.abs(values[~np.isnan(values)]).max(initial=0.0)) for c, values in ours.items()}
 
     def scale(channel: Channel) -> float:

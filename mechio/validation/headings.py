@@ -4,10 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+from unicodedata import normalize
 
 from mechio_solvers.model import METRES, Mechanism
 
-from .channels import LINK, POINT, SLIDER, Channel, drive_channel
+from .channels import LINK, POINT, SLIDER, Channel, drive_channel, suits
 
 _MEANINGS = {
     "x": "x px",
@@ -22,14 +23,14 @@ _MEANINGS = {
     "place": "pos position displacement disp coordinate coord location",
     "1": "v vel velocity speed rate dot",
     "2": "a acc accel acceleration ddot",
-    "angle": "angle ang angular theta phi psi rotation θ φ ϕ ψ",
+    "angle": "angle ang angular theta th phi psi rotation θ φ ϕ ψ",
     "angle 1": "omega w wz ω",
     "angle 2": "alpha wdz α",
     "travel": "travel stroke s length",
     "torque": "torque moment tz tau",
     "force": "force",
     "power": "power",
-    "other": "mag magnitude error err diff difference residual jerk",
+    "other": "mag magnitude error err diff difference residual jerk relative rel delta prev previous",
     "": "of the point connector anchor link marker translational linear component element last run",
 }
 _WORDS = {word: set(meaning.split()) for meaning, words in _MEANINGS.items() for word in words.split()}
@@ -37,7 +38,14 @@ _UNIT = re.compile(
     rf"[\s_]((?:{'|'.join(METRES)}|inch|deg(?:rees)?|rad(?:ians)?)(?:(?:/|_?per_?|_|p)s(?:ec)?(?:\^?2)?)?|rpm|nm|nmm|ms)$",
     re.IGNORECASE,
 )
-_TEXTBOOK = {"crank": "2", "coupler": "3", "rocker": "4"}
+_TEXTBOOK = (
+    {"crank": "2", "coupler": "3", "rocker": "4 output follower"},
+    {"crank": "2", "rod": "3 conrod", "block": ""},
+    {"crank": "2", "block": "3", "rocker": "4"},
+)
+"""The links of each template, and their other names."""
+_HINTS = ("angle", "omega", "alpha", "travel", "velocity", "acceleration")
+"""What a heading such as "rocker (deg)" may leave to its unit."""
 _GLUED = re.compile(r"(?i)([va]?)(\w+?)([va]?[xy])|([va]?[xy]|theta|phi|omega|alpha|[θφωα])(\w+)")
 
 
@@ -51,7 +59,7 @@ class Reading(NamedTuple):
 
 def words(text: str) -> list[str]:
     """Runs of letters and digits, also parted where a capital follows a small letter."""
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", normalize("NFKC", text)))
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
@@ -65,6 +73,8 @@ def is_time(heading: str) -> bool:
     """Whether a heading names the time."""
     found = [word.casefold() for word in words(heading)]
     found = found[:-1] if found[1:] and found[-1] in ("s", "sec", "seconds") else found
+    if found[:1] == ["delta"]:
+        return False
     return found in (["t"], ["seconds"], ["timestamp"]) or found[-1:] in (["time"], ["zeit"], ["temps"], ["tiempo"])
 
 
@@ -79,24 +89,36 @@ class Vocabulary:
             self._owners[_folded(words(owner))].append((owner, True))
             if "." in owner:
                 self._owners[_folded(words(owner.partition(".")[2]))].append((owner, False))
-        if {link.name for link in mechanism.moving_links} == _TEXTBOOK.keys():
-            for link, number in _TEXTBOOK.items():
-                self._owners[number,].append((link, True))
-        for alias in ("drive", "input", "motor") if len(mechanism.drives) == 1 else ():
-            self._owners[alias,] = self._owners[alias,] or [("drive", True)]
+        for template in (t for t in _TEXTBOOK if t.keys() == {link.name for link in mechanism.moving_links}):
+            for link, aliases in template.items():
+                self._alias(aliases, link)
+        if len(mechanism.drives) == 1:
+            self._alias("drive input motor", "drive")
+        if len(mechanism.sliders) == 1:
+            self._alias("slider piston ram", mechanism.sliders[0].name)
 
-    def readings(self, heading: str) -> list[Reading]:
-        """The least doubtful meanings of a heading; several if it is ambiguous."""
+    def _alias(self, aliases: str, owner: str) -> None:
+        for alias in aliases.split():
+            self._owners[alias,] = self._owners[alias,] or [(owner, True)]
+
+    def readings(self, heading: str, unit: str | None = None) -> list[Reading]:
+        """The least doubtful meanings of a heading, preferring those that suit its unit; several if it is ambiguous."""
         if heading in self.by_name and self.axes == "xy":
             return [Reading(self.by_name[heading], 0)]
-        found = list(self._readings(words(heading)[-12:]))
+        parts = words(heading)[-12:]
+        found = list(self._readings(parts))
+        if unit:
+            hints = _HINTS if _meaning(parts)[0] <= {"place"} else ()
+            hinted = [r for hint in hints for r in self._readings([*parts, hint]) if r.named]
+            found = [reading for reading in found + hinted if suits(unit, reading.channel)] or found
         least = min((reading.doubt for reading in found), default=0)
         return list({r.channel: r for r in found if r.doubt == least}.values())
 
     def _readings(self, parts: list[str]) -> Iterator[Reading]:
         splits = [parts]
         for index, word in enumerate(parts):
-            if word.casefold() not in _WORDS and (word.casefold(),) not in self._owners:
+            is_known = word.casefold() in _WORDS or (word.casefold(),) in self._owners
+            if not is_known or (f"{word[0]}.x" in self.by_name and self.point in (None, word[0]) and word[1:]):
                 glued = (match for match in (_GLUED.fullmatch(word), re.fullmatch(r"(\D+)(\d)", word)) if match)
                 splits += [[*parts[:index], *filter(None, match.groups()), *parts[index + 1 :]] for match in glued]
                 splits.append([*parts[:index], word[0], word[1:], *parts[index + 1 :]])
@@ -128,18 +150,20 @@ class Vocabulary:
     def _channel(self, owner: str, meaning: set[str]) -> Channel | None:
         m, order = self.mechanism, 2 if "2" in meaning else int("1" in meaning)
         rest, drive = meaning - {"1", "2", "place"}, len(m.drives) == 1
+        slider = next((s for s in m.sliders if owner == s.name or (owner == s.link and s.guide == m.ground)), None)
         names = []
         if len(rest) == 1 and (axis := next(iter(rest))) in tuple(self.axes):
-            names.append(f"{owner}.{POINT[self.axes.index(axis)][order]}")
-        if effort := rest - {"z"} if rest - {"z"} in ({"torque"}, {"force"}, {"power"}) else None:
+            point = slider.point if slider else owner
+            names.append(f"{point}.{POINT[self.axes.index(axis)][order]}")
+        if meaning and rest <= {"travel"}:
+            names.append(f"{slider.name if slider else owner}.{SLIDER[order]}")
+        if (effort := rest - {"z"}) in ({"torque"}, {"force"}, {"power"}):
             drives = drive and owner in ("", m.drives[0].link, m.drives[0].slider)
             names.append(f"{'drive' if drives else owner}.{effort.pop()}")
         elif drive and (owner == "drive" or (not owner and not order and rest == {"angle"} and m.drives[0].link)):
             names += [drive_channel(m, 0, order)] if rest <= {"angle", "travel"} else []
         elif meaning and rest <= {"angle", "z"} and rest != {"z"}:
             names.append(f"{owner}.{LINK[order]}")
-        if meaning and rest <= {"travel"}:
-            names.append(f"{owner}.{SLIDER[order]}")
         return next((self.by_name[name] for name in names if name in self.by_name), None)
 
 

@@ -11,7 +11,7 @@ from mechio_solvers.errors import InputError, listing, unknown
 
 from ..files import located
 from ..importers.tables import Column, split_heading
-from .channels import Channel, conversion
+from .channels import Channel, conversion, suits
 from .headings import Reading, Vocabulary, is_time, split_unit
 
 TIME = Channel("", "time", "s")
@@ -42,7 +42,7 @@ def match(columns: Sequence[Column], names: Vocabulary, by_hand: Mapping[str, st
     claims: dict[Channel, list[tuple[int, int, str | None]]] = defaultdict(list)
     for index, column in enumerate(columns):
         with located(f"column {labels[index]!r}"):
-            doubt, channel, unit = _mapped(stated[index], names) if index in stated else _guessed(column, names)
+            doubt, channel, unit = _mapped(stated[index], names) if index in stated else _guessed(column, names, labels)
         if channel and np.isfinite(column.values).any():
             claims[channel].append((doubt, index, unit or column.unit))
     matches, used = Matches(), set()
@@ -82,11 +82,17 @@ def _mapped(target: str, names: Vocabulary) -> tuple[int, Channel | None, str | 
     return -1, TIME if name == "time" else names.by_name.get(name), unit
 
 
-def _guessed(column: Column, names: Vocabulary) -> tuple[int, Channel | None, str | None]:
+def _guessed(column: Column, names: Vocabulary, labels: list[str]) -> tuple[int, Channel | None, str | None]:
+    """Ax is the x of a point A; but an acceleration by its unit, or beside Vx."""
     name, unit = (column.name, None) if column.unit or column.name in names.by_name else split_unit(column.name)
+    stated = unit or column.unit
+    if name == "T" and stated and not suits(stated, TIME):
+        name = "torque"
+    if name in ("Ax", "Ay") and not stated and "Vx" in labels and "V.x" not in names.by_name:
+        name = name.lower()
     if is_time(name):
         return 0, TIME, unit
-    readings: list[Reading] = names.readings(name)
+    readings: list[Reading] = names.readings(name, stated)
     if len(readings) > 1:
         cure = "say which with --point" if not any(reading.named for reading in readings) else "use --map"
         raise InputError(f"it could be {listing((r.channel.name for r in readings), 'or', most=6)}; {cure}")

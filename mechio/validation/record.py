@@ -1,6 +1,6 @@
 """Another program's results in our units, and our own values in the same rows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -44,6 +44,11 @@ class Record:
     def scaled(self, factors: Mapping[Channel, float]) -> "Record":
         """With some channels multiplied."""
         return replace(self, values={c: values * factors.get(c, 1.0) for c, values in self.values.items()})
+
+
+def positions_in(values: Values, inputs: Sequence[Channel]) -> Floats:
+    """The drives' positions in each row, in radians and lengths."""
+    return np.column_stack([np.radians(values[key]) if key.is_angle else values[key] for key in inputs])
 
 
 def motion_for(mechanism: Mechanism, record: Record) -> Motion:

@@ -13,6 +13,8 @@ from ..verification.report import aligned
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_SCREENFUL = 20
+
 
 @dataclass(frozen=True, eq=False)
 class ChannelError:
@@ -68,18 +70,8 @@ class Validation:
 
     def as_dict(self) -> dict[str, Any]:
         """The report as plain data, for JSON."""
-        keys = (
-            "name",
-            "unit",
-            "column",
-            "column_unit",
-            "unit_assumed",
-            "largest",
-            "rms",
-            "largest_at",
-            "tolerance",
-            "ok",
-        )
+        keys = ["name", "unit", "column", "column_unit", "unit_assumed"]
+        keys += ["largest", "rms", "largest_at", "tolerance", "ok"]
         return {
             "file": self.file,
             "ok": self.ok,
@@ -102,9 +94,15 @@ class Validation:
         return f"{self.file}: {'agrees' if self.ok else 'DIFFERS'}"
 
     def __str__(self) -> str:
+        """A long table ends with the worst channels and the verdict, where a terminal leaves them in sight."""
+        is_long = len(self.channels) > _SCREENFUL
         rows = [("channel", "from column", "largest", "RMS", f"at {self.against}", "tolerance", "")]
-        for c in self.channels:
+        for c in sorted(self.channels, key=lambda c: max(c.largest / c.tolerance, 1)) if is_long else self.channels:
             source = f"{c.column} [{c.column_unit}{', assumed' * c.unit_assumed}]"
             errors = f"{c.largest:.3g}", f"{c.rms:.3g}", f"{c.largest_at:.6g}", f"{c.tolerance:.3g}"
             rows.append((f"{c.name} [{c.unit}]", source, *errors, "ok" if c.ok else "DIFFERS"))
-        return "\n".join([self._title(), *aligned(rows, left=2), *(f"  {finding}" for finding in self.findings)])
+        lines = [self._title(), *aligned(rows, left=2), *(f"  {finding}" for finding in self.findings)]
+        if is_long:
+            agreeing = sum(channel.ok for channel in self.channels)
+            lines.append(f"{self._title()}; {agreeing} of {len(self.channels)} channels are within tolerance")
+        return "\n".join(lines)

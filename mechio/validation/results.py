@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from mechio_solvers.errors import InputError
+from mechio_solvers.model import Mechanism
 
 from ..files import decode, read_bytes
+from ..importers.keyframes import read_keyframes
 from ..importers.tables import Column, parse_table, read_table
 from .headings import is_time
 
@@ -22,6 +24,8 @@ def read_columns(path: Path) -> list[Column]:
     if data.startswith(b"PK\x03\x04"):
         return read_table(path)
     text = decode(data)
+    if text.lstrip().startswith("{"):
+        return _keyframes(path, text)
     if re.search(r'(?m)^"? ?Result ID', text):
         return _merged([parse_table(block) for block in _result_sets(text)])
     if re.match(rf"\s*{_CONNECTOR}\nX\W+Y", text):
@@ -29,6 +33,26 @@ def read_columns(path: Path) -> list[Column]:
     if re.match(rf"\s*{_CONNECTOR}\n", text):
         return _linkage_blocks(text)
     return parse_table(text)
+
+
+def _keyframes(path: Path, text: str) -> list[Column]:
+    """The only JSON that holds a motion is our keyframes, in SI units."""
+    if path.name.casefold().endswith(".fusion.json"):
+        raise InputError("this file holds dimensions, for mechio verify; the motion is in the motion.csv beside it")
+    if '"joints"' not in text or '"time"' not in text:
+        raise InputError("this JSON holds no keyframes; save the results as a table, such as CSV")
+    units = {"time": "s", "x": "m", "y": "m", "angle": "rad"}
+    return [Column(name, units.get(name.rpartition(".")[2]), values) for name, values in read_keyframes(path).items()]
+
+
+def with_link_origins(columns: list[Column], mechanism: Mechanism) -> list[Column]:
+    """In our keyframes, a link's x and y are those of its first point. Other tables stay as they are."""
+    names = {column.name.casefold() for column in columns}
+    if not any(name.endswith("_joint.position") for name in names):
+        return columns
+    origins = {next(iter(link.points)): link.name.casefold() for link in mechanism.moving_links}
+    renamed = {f"{link}.{axis}": f"{point}.{axis}" for point, link in origins.items() for axis in "xy"}
+    return [replace(column, name=renamed.get(column.name.casefold(), column.name)) for column in columns]
 
 
 def _result_sets(text: str) -> list[str]:
@@ -67,7 +91,7 @@ def _linkage_blocks(text: str) -> list[Column]:
     """Linkage's older form: each connector's name, then its places."""
     paths = {}
     for name, body in re.findall(r"(?m)^(?:Anchor|Connector) ([^\n]*)\n((?:[-\d][^\n]*(?:\n|$))*)", text):
-        places = re.findall(r"(?m)^(-?\d+\.?\d*),\s*(-?\d+\.?\d*)\s*$", body)
+        places = re.findall(r"(?m)^(-?\d++\.?\d*+),[ \t]*+(-?\d++\.?\d*+)[ \t]*$", body)
         paths[name.strip()] = np.array(places, float).reshape(-1, 2)
     rows = max(map(len, paths.values()), default=0)
     return [

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import isclose, pi
+from typing import NamedTuple
 
 import numpy as np
 
+from mechio_solvers.arrays import Floats
 from mechio_solvers.errors import MechioError, listing
 from mechio_solvers.model import METRES
 
@@ -24,41 +26,66 @@ def _names(channels: list[Channel]) -> str:
     return f"the values for {listing((channel.name for channel in channels), most=6)}"
 
 
-def unit_slips(case: Case) -> Iterator[tuple[str, str, Case]]:
-    """Each common factor that may be missing from some channels: its code and message, and the case with it put in."""
-    record, units = case.record, case.mechanism.units
-    factors = {a / b for a in METRES.values() for b in METRES.values()} - {1.0}
-    slips: list[tuple[str, float, str, Callable[[Channel], bool]]] = []
-    slips += [("angle-unit", factor, text, lambda c: c.is_angle) for factor, text in _ANGLES.items()]
-    slips.append(("angle-unit", pi / 30, "are in rpm but were read as rad/s", lambda c: c.unit == "rad/s"))
-    for factor in sorted(factors):
+class _Slip(NamedTuple):
+    """A factor that is missing from the channels to which it `applies`."""
+
+    code: str
+    factor: float
+    text: str
+    applies: Callable[[Channel], bool]
+
+
+def _slips(units: str) -> Iterator[_Slip]:
+    yield from (_Slip("angle-unit", factor, text, lambda c: c.is_angle) for factor, text in _ANGLES.items())
+    yield _Slip("angle-unit", pi / 30, "are in rpm but were read as rad/s", lambda c: c.unit == "rad/s")
+    for factor in sorted({a / b for a in METRES.values() for b in METRES.values()} - {1.0}):
         meant = next((unit for unit, size in METRES.items() if isclose(size / METRES[units], factor)), None)
         size = f"{1 / factor:.6g} times too large" if factor < 1 else f"{factor:.6g} times too small"
         text = f"have another length unit: they are {size}" + (f", as if in {meant}, not {units}" if meant else "")
-        slips.append(("length-unit", factor, text, lambda c: c.is_length or c.unit in ("N*m", "W")))
-    slips.append(("sign", -1.0, "have the opposite sign", lambda c: True))
-    for code, factor, text, applies in slips:
-        chosen = [c for c in case.failing if applies(c) and (_fits(case, c, factor) or record.basis is Basis.CURVE)]
-        if chosen:
-            scaled = record.scaled(dict.fromkeys(chosen, factor))
-            yield code, f"{_names(chosen)} {text}", replace(case, record=scaled)
-        if record.basis is Basis.INPUT and factor > 0:
-            which = [applies(Channel("", "", "deg" if d.is_angle else units)) for d in case.mechanism.drives]
-            scaled = record.scaled({channel: factor for channel in record.values if applies(channel)})
-            for values in (scaled.values, record.values) if any(which) else ():
-                inputs = replace(record, at=record.at * np.where(which, factor, 1.0), values=values)
-                with suppress(MechioError):
-                    if rms((corrected := replace(case, record=inputs)).residual) < rms(case.residual):
-                        also = " and others like them" * (values is scaled.values)
-                        yield code, f"the drive's positions{also} {text}", corrected
+        yield _Slip("length-unit", factor, text, lambda c: c.is_length or c.unit in ("N*m", "W"))
+    yield _Slip("sign", -1.0, "have the opposite sign", lambda c: True)
+
+
+def unit_slips(case: Case) -> Iterator[tuple[str, str, Case]]:
+    """Each common factor that may be missing from some channels: its code and message, and the case with it put in."""
+    record = case.record
+    for slip in _slips(case.mechanism.units):
+        suspects = list(filter(slip.applies, case.failing))
+        if chosen := [c for c in suspects if record.basis is Basis.CURVE or _fits(case, c, slip.factor)]:
+            chosen += [c for c in suspects if c not in chosen and abs(slip.factor) < 1 and _is_zero(case, c)]
+            scaled = record.scaled(dict.fromkeys(chosen, slip.factor))
+            yield slip.code, f"{_names(chosen)} {slip.text}", replace(case, record=scaled)
+        if record.basis is Basis.INPUT and slip.factor > 0:
+            yield from _slips_of_inputs(case, slip)
+
+
+def _slips_of_inputs(case: Case, slip: _Slip) -> Iterator[tuple[str, str, Case]]:
+    """Shrinking the inputs brings the mechanism to rest, so what is left must be small against its motion."""
+    record, m = case.record, case.mechanism
+    which = [slip.applies(Channel("", "", "deg" if drive.is_angle else m.units)) for drive in m.drives]
+    alike = record.scaled(dict.fromkeys(filter(slip.applies, record.values), slip.factor))
+    for also, results in ((" and others like them", alike), ("", record)) if any(which) else ():
+        corrected = replace(case, record=replace(results, at=record.at * np.where(which, slip.factor, 1.0)))
+        with suppress(MechioError):
+            motion = rms(np.array([np.nanstd(ours) / case.scales[c] for c, ours in corrected.ours.items()]))
+            if rms(corrected.residual) < min(rms(case.residual), motion / 2):
+                yield slip.code, f"the drive's positions{also} {slip.text}", corrected
 
 
 def _fits(case: Case, channel: Channel, factor: float) -> bool:
-    """Whether a factor brings a channel's values nearer to ours, or at least to their size."""
-    theirs, ours = case.record.values[channel], case.ours[channel]
-    errors = [rms(np.nan_to_num(difference(channel, theirs * k, ours))) for k in (1, factor)]
-    sizes = rms(np.nan_to_num(theirs * factor)), rms(np.nan_to_num(ours))
-    return errors[1] < errors[0] / 2 or (factor > 0 and 0.8 * sizes[1] < sizes[0] < 1.25 * sizes[1])
+    """Whether a factor brings a channel's values near ours, or to their size. Zero is no guide to a factor."""
+    theirs, ours = case.record.values[channel] * factor, case.ours[channel]
+    size, their_size = rms(np.nan_to_num(ours)), rms(np.nan_to_num(theirs))
+    near = _miss(channel, theirs, ours) < min(_miss(channel, case.record.values[channel], ours), size) / 2
+    return not _is_zero(case, channel) and (near or (factor > 0 and 0.8 * size < their_size < 1.25 * size))
+
+
+def _is_zero(case: Case, channel: Channel) -> bool:
+    return rms(np.nan_to_num(case.ours[channel])) < 1e-7 * case.scales[channel]
+
+
+def _miss(channel: Channel, theirs: Floats, ours: Floats) -> float:
+    return rms(np.nan_to_num(difference(channel, theirs, np.nan_to_num(ours))))
 
 
 def units(case: Case) -> Iterator[Cause]:
@@ -86,10 +113,10 @@ def swaps(case: Case) -> Iterator[Cause]:
     ours = measure(motion_for(case.mechanism, case.record), dict.fromkeys(candidates))
     holds = {}
     for channel in case.failing:
-        others = (other for other in ours if other.unit == channel.unit)
-        holds[channel] = min(
-            others, key=lambda o: rms(np.nan_to_num(difference(channel, theirs[channel], ours[o]), nan=1e9))
+        others = (
+            o for o in ours if o.unit == channel.unit and (o in theirs or np.ptp(ours[o]) > case.tolerances[channel])
         )
+        holds[channel] = min(others, key=lambda other: _miss(channel, theirs[channel], ours[other]))
     if wrong := {channel: other for channel, other in holds.items() if other != channel}:
         text = listing(
             (f"the column for {channel.name} holds {other.name}" for channel, other in wrong.items()), most=6

@@ -119,7 +119,7 @@ def _text(suspect: _Suspect, ours: Mechanism, theirs: Mechanism) -> str:
     if suspect.link and suspect.ends:
         a, b = sorted(suspect.ends, key=list(ours.link(suspect.link).points).index)
         part = suspect.link if len(joints(ours, suspect.link)) == 2 else f"distance {a}-{b} on {suspect.link}"
-        return f"a {part} of {span(suspect.link, a, b)}"
+        return f"{'an' if part[0] in 'aeiou' else 'a'} {part} of {span(suspect.link, a, b)}"
     if suspect.name not in ours.pose:
         return listing(f"a slot offset of {both(_offset(theirs, s.name), _offset(ours, s.name))}" for s in ours.sliders)
     link = ours.link(ours.owners[suspect.name][0])

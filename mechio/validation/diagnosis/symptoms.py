@@ -1,12 +1,15 @@
 """What can be said of a difference that no single change to the model removes."""
 
+from contextlib import suppress
 from itertools import combinations
 
 import numpy as np
 
 from mechio_solvers.arrays import Floats
+from mechio_solvers.errors import MechioError
 
-from ..record import Basis
+from ..channels import drive_channel
+from ..record import Basis, Record, expected, positions_in
 from .case import Case, is_noise, rms
 
 
@@ -19,8 +22,8 @@ def where(case: Case, row: int) -> str:
 
 
 def describe(case: Case) -> list[tuple[str, str]]:
-    """Drift, a start-up transient or noise; else that the cause is unknown."""
-    if found := drift(case):
+    """Another law of the drive, drift, a start-up transient or noise; else that the cause is unknown."""
+    if found := _other_law(case) or drift(case):
         return found
     bad = [row for row, residual in enumerate(case.residual) if not case.accepts(residual)]
     if case.record.basis is Basis.TIME and bad and bad[0] < 3 and bad[-1] + 1 < len(case.residual) / 4:
@@ -31,6 +34,23 @@ def describe(case: Case) -> list[tuple[str, str]]:
             ("noise", "a few rows stray" if few else "the differences scatter like noise or rounding, with no trend")
         ]
     return [("unexplained", "no single known cause explains the difference; --plot shows its shape")]
+
+
+def _other_law(case: Case) -> list[tuple[str, str]]:
+    """Poses that are right for the drives' positions in the results, but not for their times."""
+    m, record = case.mechanism, case.record
+    names = [drive_channel(m, index) for index in range(len(m.drives))]
+    inputs = [channel for name in names for channel in record.values if channel.name == name]
+    others = [channel for channel in case.failing if channel.is_position and channel not in inputs]
+    if record.basis is Basis.TIME and len(inputs) == len(names) and others:
+        with suppress(MechioError):
+            poses = expected(m, Record(Basis.INPUT, positions_in(record.values, inputs), record.values))
+            if rms(case.against(poses)) < 0.1 * rms(case.residual):
+                message = (
+                    "the drive moves differently in time, but the poses fit its positions; --by input compares those"
+                )
+                return [("drive-law", message)]
+    return []
 
 
 def drift(case: Case) -> list[tuple[str, str]]:
