@@ -95,7 +95,7 @@ class Group(Step):
         for order, rates, turning in ((1, velocity, 1j * omega), (2, acceleration, 1j * alpha - omega * omega)):
             self._store(state[order], self._size * (rates[..., 0] + 1j * rates[..., 1]), turning * frames.rotation)
 
-    def _store(self, slots: Complexes, origin: Complexes, rotation: Complexes) -> None:
+    def _store(self, slots: Complexes, origin: Value, rotation: Value) -> None:
         for slot, (body, at) in self.slots.items():
             slots[slot] = rotation[..., body] if at is None else origin[..., body] + rotation[..., body] * at
 

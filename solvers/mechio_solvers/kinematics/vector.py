@@ -62,7 +62,7 @@ class Vector:
         """The position and every rate that the state holds, as one array; in `out`, if that is given."""
         if self.slot is not None and out is None:
             return state[:, self.slot]
-        total = self._sum(state.swapaxes(0, 1), out)
+        total: Complexes = self._sum(state.swapaxes(0, 1), out)
         if self._shifted:
             position = total[0]
             position += self.constant
@@ -76,15 +76,11 @@ class Vector:
             position = jet[0]
             position += self.constant
 
-    def _sum(self, slots: Complexes, out: Complexes | None) -> Complexes:
-        total: Complexes
+    def _sum(self, slots: Complexes, out: Complexes | None) -> Value:
         if self._is_difference:
-            total = np.subtract(slots[self.terms[0][0]], slots[self.terms[1][0]], out)
-            return total
+            return np.subtract(slots[self.terms[0][0]], slots[self.terms[1][0]], out)
         if not self.terms:
-            out = np.empty_like(slots[0]) if out is None else out
-            out[...] = 0
-            return out
+            return np.positive(np.zeros_like(slots[0]), out)
         slot, factor = self._factors[0]
         total = np.multiply(slots[slot], factor, out)
         for slot, factor in self._factors[1:]:
