@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -81,12 +82,24 @@ def _shown_mark(cell: str) -> str | None:
     return cell[last] if cell.count(cell[last]) == 1 else ".,".replace(cell[last], "")
 
 
+def _plain_values(cells: Cells) -> Floats | None:
+    """The quick way, for a column with nothing but numbers as programs write them."""
+    texts = [cell for _, cell in cells]
+    if re.fullmatch(r"[-+.0-9eE]*", "".join(texts)):
+        with suppress(ValueError):
+            found = np.array(texts, float)
+            return found if (np.abs(found) < LARGEST_VALUE).all() else None
+    return None
+
+
 def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
     """The table's decimal mark. A number such as 1,234 is read only where the rest of the table settles it."""
     shown: dict[str, tuple[int, str]] = {}
     doubtful: dict[str, tuple[int, str]] = {}
     grouped = among_whole = False
     for cells in columns:
+        if "." in shown and _plain_values(cells) is not None:
+            continue
         whole = unsure = False
         for line, cell in cells:
             if _has_exponent(cell) or not is_number(cell):
@@ -116,6 +129,8 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
 
 def values(cells: Cells, column: str, mark: str) -> Floats:
     """A column's numbers, with NaN for blanks."""
+    if mark == "." and (found := _plain_values(cells)) is not None:
+        return found
     found = np.full(len(cells), np.nan)
     plain = str.maketrans({mark: ".", ".,".replace(mark, ""): None, " ": None, "'": None, "d": "e", "D": "e"})
     for index, (line, cell) in enumerate(cells):
