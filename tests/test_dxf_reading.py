@@ -217,6 +217,26 @@ def test_frames_and_symbols_are_no_bars(tmp_path):
     assert "17 lines are left out" in str(report)
 
 
+def bars(*ends):
+    drawing = ezdxf.new("R2010", units=4)
+    for a, b in ends:
+        drawing.modelspace().add_line(xy(a), xy(b))
+    return drawing
+
+
+def test_guide_drawn_from_the_crank_pivot(tmp_path):
+    """With the rod's end pinned, this would be one rigid triangle that also has mobility 1."""
+    assert verify(tmp_path, bars((0, 30j), (30j, 40), (0, 100)), mechio.slider_crank(30, 50)).ok
+    assert len(mechio.load(tmp_path / "d.dxf", ground="P1", drive="P1-P2").sliders) == 1
+    assert "add --ground" in run("import", tmp_path / "d.dxf", "--drive", "P1-P2").err
+
+
+def test_lines_that_just_miss_are_named(tmp_path):
+    report = verify(tmp_path, bars((0, 30j), (30j, 79.5 + 70j), (80 + 70j, 80)))
+    assert not report.ok
+    assert "P3 and P4 are 0.5 mm apart" in str(report)
+
+
 def test_line_sketch_with_a_wrong_bar(tmp_path):
     report = verify(tmp_path, lines(mechio.four_bar(80, 30, 100, 70.1)), mechio.four_bar(80, 30, 100, 70))
     assert [dimension.name for dimension in report.dimensions if not dimension.ok] == ["rocker B0-B"]

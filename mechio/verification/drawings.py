@@ -1,5 +1,6 @@
 """Checks a DXF: our layered sketch, plates with holes, or a plain line sketch whose fixed points must be found."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
@@ -34,16 +35,23 @@ def check(mechanism: Mechanism, path: Path, tolerance: float, options: ReadOptio
     if options.ground is not None or mechanism.ground is None:
         return compare(mechanism, read(path, options), str(path), tolerance)
     reports = []
-    longest = max(abs(a - b) for ends in content.bars.values() for a, b in combinations(ends.values(), 2))
-    rescaled = _grounds(mechanism, content, mechanism.size / longest)[:10]
-    for pivots in dict.fromkeys([*_grounds(mechanism, content, scale), *rescaled]):
+    for pivots, reading in _readings(mechanism, content, scale):
         with suppress(MechioError):
-            report = compare(mechanism, content.grounded(pivots, len(mechanism.drives) or 1), str(path), tolerance)
+            report = compare(mechanism, reading, str(path), tolerance)
             fixed = note("ground", f"the points {', '.join(pivots)} are taken as fixed")
             reports.append(replace(report, findings=(*report.findings, fixed)) if report.dimensions else report)
             if report.ok:
                 break
     return min(reports, key=_badness) if reports else compare(mechanism, content.loose(), str(path), tolerance)
+
+
+def _readings(mechanism: Mechanism, sketch: Skeleton, scale: float) -> Iterator[tuple[tuple[str, ...], Mechanism]]:
+    """What the sketch may mean, with the points taken as fixed: at its stated scale, then at the mechanism's size."""
+    longest = max(abs(a - b) for ends in sketch.bars.values() for a, b in combinations(ends.values(), 2))
+    rescaled = _grounds(mechanism, sketch, mechanism.size / longest)[:10]
+    for pivots in dict.fromkeys([*_grounds(mechanism, sketch, scale), *rescaled]):
+        with suppress(MechioError):
+            yield from ((pivots, reading) for reading in sketch.readings(pivots, len(mechanism.drives) or 1))
 
 
 def _badness(report: Report) -> tuple[bool, bool, bool, float]:

@@ -85,7 +85,7 @@ class Batch:
             if order:
                 return self._solution(order).omega(name, order).T
             usual = self._nominal.links[name].angle
-            return usual + np.unwrap(np.angle(self._positions.rotation(name).T * np.exp(-1j * usual)))
+            return np.asarray(usual + np.unwrap(np.angle(self._positions.rotation(name).T * np.exp(-1j * usual))))
 
         return self._by_name("link", [link.name for link in self.mechanism.links], ("angle", "omega", "alpha"), read)
 
@@ -234,6 +234,6 @@ def _in_slots(plan: Plan, solution: Solution) -> Complexes:
         if isinstance(slot, str):
             return solution.point(slot, order)
         link, turn = next(iter(plan.chain.bodies[slot].turns.items()))
-        return solution.rotation(link, order) / np.ravel(turn)[0]
+        return solution.rotation(link, order) / complex(np.ravel(turn)[0])
 
     return np.array([[content(slot, order) for slot in plan.slots] for order in range(3)])

@@ -28,9 +28,13 @@ def read(path: Path, options: ReadOptions) -> Mechanism:
     """The mechanism in a sketch, or the plates as loose links."""
     content, draft = examine(path, options)
     if isinstance(content, Skeleton) and options.ground is not None:
-        found = content.grounded(content.pivots(options.ground), max(len(options.drives), 1))
+        found = content.readings(content.pivots(options.ground), max(len(options.drives), 1))[0]
         drives = tuple(_link_of(found, name) for name in options.drives)
         return overridden(found, replace(options, ground=None, drives=drives))
+    if isinstance(content, Skeleton) and options.drives:
+        raise InputError(
+            "a line sketch does not say what is fixed; add --ground POINT,POINT (`mechio info` lists them)"
+        )
     if isinstance(content, Plates):
         return overridden(as_links(content, draft), options)
     return overridden(content.loose() if isinstance(content, Skeleton) else content, options)

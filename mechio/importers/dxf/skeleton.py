@@ -1,7 +1,7 @@
 """A plain line sketch: each line is a bar, and lines that share an end are pinned there."""
 
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations, compress, pairwise
@@ -17,7 +17,7 @@ from mechio_solvers.model import MAX_LINKS, Mechanism, Slider
 from ..draft import Draft, fresh
 from .curves import Curve
 from .loops import clusters
-from .symbols import bars_among
+from .symbols import NEARLY, bars_among
 
 JOIN = 1e-3
 """Ends closer than this share of the longest line are one pin."""
@@ -58,14 +58,17 @@ class Skeleton:
             found += known[name]
         return list(dict.fromkeys(found))
 
-    def grounded(self, pivots: Collection[str], freedoms: int) -> Mechanism:
-        """The mechanism with these points fixed. As few riders as give it these `freedoms` are taken to slide."""
-        choices = [c for count in range(len(self.riders[:6]) + 1) for c in combinations(self.riders[:6], count)]
-        for sliding in choices:
+    def readings(self, pivots: Collection[str], freedoms: int) -> list[Mechanism]:
+        """The mechanisms with these points fixed and these `freedoms`: closed chains first, then the fewest sliders.
+
+        If no choice of riders that slide gives one, there is only the reading in which none slides.
+        """
+        found = []
+        for sliding in (c for count in range(len(self.riders[:6]) + 1) for c in combinations(self.riders[:6], count)):
             with suppress(MechioError):
-                if mobility(found := self._built(pivots, sliding)) == freedoms:
-                    return found
-        return self._built(pivots, ())
+                if mobility(mechanism := self._built(pivots, sliding)) == freedoms:
+                    found.append(mechanism)
+        return sorted(found, key=lambda m: len(m.moving_links) <= freedoms) or [self._built(pivots, ())]
 
     def _built(self, pivots: Collection[str], sliding: Collection[tuple[str, str]]) -> Mechanism:
         links = {"ground": {point: self.points[point] for point in pivots}}
@@ -128,6 +131,7 @@ def read_skeleton(curves: Sequence[Curve], labels: Sequence[tuple[str, complex]]
     if bent := sum(not curve.straight and abs(curve.points[0] - curve.points[-1]) > near for curve in curves):
         draft.findings.append(Finding("ignored", f"{bent} arcs and curves are no bars, and are left out"))
     _join_overhangs(bars, near)
+    draft.findings += _near_misses(bars, points, NEARLY * near, draft.units)
     places, riders = np.array(list(points.values())), []
     for bar, held in bars.items():
         start, end = held.values()
@@ -135,6 +139,16 @@ def read_skeleton(curves: Sequence[Curve], labels: Sequence[tuple[str, complex]]
         on = (np.abs(along.imag) < near / 10) & (along.real > near) & (along.real < abs(end - start) - near)
         riders += [(point, bar) for point, lies in zip(points, on, strict=True) if lies]
     return Skeleton(draft, points, bars, riders, {bar: layers.get(bar, "0") for bar in bars})
+
+
+def _near_misses(
+    bars: dict[str, dict[str, complex]], points: dict[str, complex], reach: float, units: str
+) -> Iterator[Finding]:
+    """A warning for each free end that stops just short of another point."""
+    uses = Counter(point for ends in bars.values() for point in ends)
+    for a, b in combinations(uses, 2):
+        if min(uses[a], uses[b]) == 1 and (gap := abs(points[a] - points[b])) < reach:
+            yield Finding("near-miss", f"{a} and {b} are {gap:.2g} {units} apart; if they are one pin, join the lines")
 
 
 def _names(places: dict[int, complex], labels: Sequence[tuple[str, complex]], reach: float) -> dict[int, str]:

@@ -9,6 +9,8 @@ from scipy.sparse.csgraph import connected_components
 from mechio_solvers.arrays import Complexes, cross, dot, unit
 
 Mask = NDArray[np.bool_]
+NEARLY = 15
+"""An end within this many times the joining distance of a line may have been meant to meet it."""
 _SMALL = 0.15
 """The lines of a symbol are shorter than this share of the longest line."""
 
@@ -16,9 +18,9 @@ _SMALL = 0.15
 def bars_among(lines: Complexes, join: float) -> Mask:
     """Which of some lines, shaped (lines, 2), may be bars. Ends meet within the share `join` of the longest."""
     kept = np.ones(len(lines), bool)
-    for rule in (_detached, _hatching, _supports, _detached):
+    for rule, reach in ((_frames, join), (_hatching, join), (_supports, join), (_detached, NEARLY * join)):
         rest = lines[kept]
-        if not (dropped := rule(rest, _touching(rest, join))).all():
+        if not (dropped := rule(rest, _touching(rest, reach))).all():
             kept[kept] = ~dropped
     return kept
 
@@ -31,12 +33,22 @@ def _touching(lines: Complexes, join: float) -> Mask:
     return np.asarray(touching & ~np.eye(len(lines), dtype=bool)[:, None])
 
 
-def _detached(lines: Complexes, touching: Mask) -> Mask:
-    """Groups that touch nothing else and are a single line, or have only right angles, as frames and blocks do."""
-    count, group = connected_components(touching.any(axis=1), directed=False)
-    quarter = unit(lines[:, 1] - lines[:, 0]) ** 4
-    square = np.array([np.abs(own - own[0]).max() < 1e-3 for own in (quarter[group == g] for g in range(count))])
-    return np.asarray((np.bincount(group) == 1 if square.all() else square)[group])
+def _groups(touching: Mask) -> NDArray[np.intp]:
+    """For each line, the number of the connected group that it is in."""
+    return np.asarray(connected_components(touching.any(axis=1), directed=False)[1])
+
+
+def _frames(lines: Complexes, touching: Mask) -> Mask:
+    """Groups of four or more lines at right angles that touch nothing else: borders, title blocks and slider blocks."""
+    group, quarter = _groups(touching), unit(lines[:, 1] - lines[:, 0]) ** 4
+    askew = np.abs(quarter - quarter[np.unique(group, return_index=True)[1][group]]) > 1e-3
+    return np.asarray(((np.bincount(group) > 3) & (np.bincount(group, askew) == 0))[group])
+
+
+def _detached(_: Complexes, touching: Mask) -> Mask:
+    """Single lines that touch nothing."""
+    group = _groups(touching)
+    return np.asarray(np.bincount(group)[group] == 1)
 
 
 def _hatching(lines: Complexes, touching: Mask) -> Mask:
