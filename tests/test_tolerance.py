@@ -52,7 +52,7 @@ def test_slot_offset_can_vary():
         assert batch.sliders["slider"].travel[design] == pytest.approx(alone.sliders["slider"].travel)
 
 
-@pytest.mark.parametrize("steps", [3, 7, 360])
+@pytest.mark.parametrize("steps", [3, 7, 360, 1001])
 def test_jams_follow_grashof_however_few_the_steps(steps):
     cranks = np.array([20, 49.9999, 50.0001, 60, 500])
     batch = mechio.solve_many(mechio.four_bar(80, 30, 100, 70, drive={"start": 33.3}), {"crank": cranks}, steps)

@@ -25,8 +25,8 @@ from .schedule import schedule
 from .solution import Solution
 from .solve import MAX_VALUES, posed, solve_cycle, solve_times
 
-_FINE = 2048
-"""The poses in which a design that comes near to jamming is tried."""
+_COARSE, _FINE = 90, 2048
+"""About how many poses every design is tried in for jamming, and how many a design that comes near to it."""
 _NEAR = 0.1
 """Newton's method may move a pose this share of the size from the nominal one before its branch is in doubt."""
 _OPEN = 1e-7
@@ -143,11 +143,12 @@ class Batch:
     def _together(self, plan: Plan, orders: int) -> tuple[Complexes, NDArray[np.intp]]:
         """The state of every design on the start pose's branch, and the designs that touch a singular position."""
         state = plan.blank(orders, len(self.time), self._count)
-        least = np.full(self._count, np.inf)
         for rows, inputs in _blocks(self._nominal, self._count):
             plan.run(state[:, :, rows], inputs, self._branch)
+        least, stride = np.full(self._count, np.inf), max(len(self.time) // _COARSE, 1)
+        for rows, inputs in _blocks(self._nominal, self._count, stride):
             least = np.minimum(least, plan.least_slack(state[:, :, rows], inputs, self._branch))
-        close = np.flatnonzero((least > -CLOSED) & (least < _dip(self._nominal)))
+        close = np.flatnonzero((least > -CLOSED) & (least < _dip(self._nominal) * stride**2))
         if close.size:
             fine = solve_cycle(self.mechanism, _FINE, closed=True)
             part = make_plan(Chain(self.mechanism, shapes=self._shapes_of(close)))
@@ -198,10 +199,11 @@ def solves_together(mechanism: Mechanism) -> bool:
     return curve.plan.closed_form and not curve.limits and not redundant
 
 
-def _blocks(motion: Motion, designs: int) -> Iterator[tuple[slice, Inputs]]:
-    """A few poses at a time, with the drives as columns that broadcast against the designs."""
-    count = max(2 * BLOCK // designs, 1)
-    for rows in (slice(first, first + count) for first in range(0, len(motion), count)):
+def _blocks(motion: Motion, designs: int, stride: int = 1) -> Iterator[tuple[slice, Inputs]]:
+    """Every `stride`-th pose and the last, a few at a time, with the drives as columns against the designs."""
+    count = max(4 * BLOCK // designs, 1) * stride
+    blocks = [slice(first, first + count, stride) for first in range(0, len(motion), count)]
+    for rows in [*blocks, slice(-1, None)] if stride > 1 else blocks:
         yield rows, [(q[rows, None], v[rows, None], a[rows, None]) for q, v, a in motion.drives]
 
 
