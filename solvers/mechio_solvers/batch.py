@@ -201,7 +201,7 @@ def solves_together(mechanism: Mechanism) -> bool:
 
 def _blocks(motion: Motion, designs: int, stride: int = 1) -> Iterator[tuple[slice, Inputs]]:
     """Every `stride`-th pose and the last, a few at a time, with the drives as columns against the designs."""
-    count = max(4 * BLOCK // designs, 1) * stride
+    count = max(3 * BLOCK // designs, 1) * stride
     blocks = [slice(first, first + count, stride) for first in range(0, len(motion), count)]
     for rows in [*blocks, slice(-1, None)] if stride > 1 else blocks:
         yield rows, [(q[rows, None], v[rows, None], a[rows, None]) for q, v, a in motion.drives]

@@ -40,7 +40,7 @@ def study(
     steps: int,
     seed: int,
 ) -> tuple[Motion, list[Stray], float]:
-    """The nominal motion, each output's strays, and the share of builds that jam. Errors are uniform and independent."""
+    """The nominal motion, each output's strays, and the share of builds that jam. Errors are uniform."""
     motion, shapes = solve_cycle(mechanism, steps), nominal(mechanism)
     errors = np.random.default_rng(seed).uniform(-1, 1, (len(limits), builds))
     made = [(v, v.value(shapes) + limit * error) for (v, limit), error in zip(limits.values(), errors, strict=True)]

@@ -22,7 +22,7 @@ from .plan import Plan
 from .scan import scan
 from .track import End, Segment, Track
 
-BLOCK = 8192
+BLOCK = 12_288
 """Poses solved at a time, so that the intermediate arrays stay in the processor's cache."""
 _MOST_SEGMENTS = 2000
 
