@@ -83,7 +83,9 @@ def export(
         contents |= _installed(written)
     protect(keep, contents)
     write_files(contents)
-    return [report for _, output, files in written for report in _reports(mechanism, output, list(files))] + left_out
+    return [
+        report for entry, out, files in written for report in _reports(mechanism, entry, out, list(files))
+    ] + left_out
 
 
 def _installed(written: list[tuple[Format, Output, dict[Path, bytes]]]) -> dict[Path, bytes]:
@@ -138,12 +140,13 @@ def _one_file(output: Output, path: Path) -> dict[Path, bytes]:
     return {path: output.files[(exact or alike or list(output.files))[0]]}
 
 
-def _reports(mechanism: Mechanism, output: Output, files: list[Path]) -> list[Report]:
+def _reports(mechanism: Mechanism, entry: Format, output: Output, files: list[Path]) -> list[Report]:
     """A report for each file that can be measured. The writer's findings go with the first."""
     measured = [file for file in files if (kind := registry.by_suffix(file)) and kind.verifies]
     if len(measured) > 1 and all(file.suffix == ".stl" for file in measured):
         measured = [measured[0].parent]
-    reports = [Report(str(file), (), ()) if registry.is_picture(file) else verify(mechanism, file) for file in measured]
+    pictures = [file for file in measured if entry.name == "sheet" and file.suffix.casefold() != ".dxf"]
+    reports = [Report(str(file), (), ()) if file in pictures else verify(mechanism, file) for file in measured]
     reports = reports or [Report(str(files[0]), (), ())]
     known = {finding.code for finding in reports[0].findings}
     reports[0] = replace(

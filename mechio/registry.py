@@ -81,7 +81,7 @@ FORMATS = (
     Format("fusion", (".fusion.json",), "script for Autodesk Fusion", "no real program", "fusion", "fusion"),
     Format(
         "parts",
-        (".parts.dxf", ".parts.svg"),
+        (".parts.dxf", ".parts.svg", ".svg"),
         "flat parts for a laser cutter",
         "ezdxf audit, LibreCAD",
         "cutting.parts",

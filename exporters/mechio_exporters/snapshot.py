@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from math import degrees
 from typing import Any
 
-from mechio_solvers.errors import MechioError
+from mechio_solvers.errors import InputError, MechioError
 from mechio_solvers.findings import Finding
 from mechio_solvers.geometry import closed_pose, drawn_inputs, link_frames
 from mechio_solvers.kinematics.solver import Solver
@@ -34,6 +34,8 @@ class Snapshot:
 
 def snapshot(mechanism: Mechanism, at: tuple[float, ...] | None = None) -> Snapshot:
     """The start pose, or the one `at` other positions. Without drives it is the drawn pose, which must assemble."""
+    if not mechanism.moving_links:
+        raise InputError("there is nothing but the ground, so there is no mechanism to write; add a link")
     if not mechanism.drives and at is None:
         mobility(mechanism)
         points = closed_pose(mechanism)

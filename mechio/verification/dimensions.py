@@ -163,7 +163,8 @@ def _share_free_points(pair: PartPair, ours: Outline, theirs: Outline) -> tuple[
     own, spare = ours.free_points(pair.ours), theirs.free_points(pair.theirs)
     missing = []
     for point in sorted(own, key=lambda point: point not in spare):
-        if point not in spare and ours.is_incidental(pair.ours, point):
+        measured = any(abs(at - pair.ours.points[point]) < 1e-9 * ours.size for at, _ in pair.points.values())
+        if point not in spare and (measured or ours.is_incidental(pair.ours, point)):
             continue
 
         def misfit(candidate: str, point: str = point) -> float:

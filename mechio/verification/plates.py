@@ -144,10 +144,18 @@ def _matched(
         link, piece = patterns[row].link, placing.piece
         spare = len(piece.bores) - len(placing.bores) + len(piece.grooves) - len({*placing.grooves.values()})
         doubts = 2 * placing.mirrored + (piece.name != link) + (_own_design(m, link, piece) is None)
+        doubts += _has_other_diameters(m, link, piece)
         lone = len(patterns[row].pins) + len(patterns[row].slots) < 2
         misfit = placing.misfit + tolerance * (doubts + (link == m.ground) / 2)
         costs[row, column] = misfit / m.size + 2e-3 * min(spare, 3) + 0.2 * lone
     return {row: column for row, column in zip(*linear_sum_assignment(costs), strict=True) if (row, column) in placings}
+
+
+def _has_other_diameters(m: Mechanism, link: str, piece: Piece) -> bool:
+    """Tells apart mechio's plates that differ only in which holes are for pins."""
+    profile = _own_design(m, link, piece)
+    wanted = sum(hole.diameter for hole in profile.holes) if profile else 0.0
+    return bool(wanted) and abs(sum(bore.diameter for bore in piece.bores) / wanted - 1) > 0.01
 
 
 def _is_copy(pattern: Pattern, placing: Placing, original: Piece) -> bool:

@@ -32,7 +32,9 @@ def solve_cycle(mechanism: Mechanism, steps: int = 360, *, closed: bool = False)
         raise InputError(f"the limit is {most:,} steps for this mechanism, not {steps:,}; ask for fewer")
     plan = mechanism.derived(schedule)
     intervals = steps if plan.repeats and not closed else max(steps - 1, 1)
-    return _in_time(mechanism, plan, np.arange(steps, dtype=np.float64) * float(plan.duration / intervals))
+    time = np.arange(steps, dtype=np.float64)
+    time *= plan.duration / intervals
+    return _in_time(mechanism, plan, time)
 
 
 def solve_times(mechanism: Mechanism, times: Value) -> Motion:

@@ -13,7 +13,7 @@ from mechio_solvers.model import Mechanism
 from mechio_solvers.motion import solution_of
 from mechio_solvers.solve import solve_cycle
 
-from ..output import Options, Output
+from ..output import NotWritableError, Options, Output
 from ..table import csv_chunks
 from .playback import joint_motion, loop_gaps
 from .tree import Tree
@@ -24,6 +24,8 @@ MAX_FRAMES = 200_000
 
 def write(mechanism: Mechanism, options: Options) -> Output:
     """`steps` intervals, or as many more as `max_gap` needs. The last frame ends the cycle."""
+    if not mechanism.drives:
+        raise NotWritableError("there is no drive, so there is no motion to write; add one, or use --drive")
     tree, steps, metres = mechanism.derived(Tree), options.steps, mechanism.metres
     while True:
         if steps > MAX_FRAMES:

@@ -14,6 +14,7 @@ from mechio_solvers.errors import InputError, listing
 from mechio_solvers.model import Drive, Mechanism
 
 from ..naming import Namer
+from ..output import NotWritableError
 from ..snapshot import Snapshot, snapshot
 
 
@@ -165,7 +166,7 @@ class Tree:
             self._attach(edge, edge.child)
             depth[edge.child] = depth[edge.parent] + 1
         if loose := [body.name for body in self._all if body not in depth]:
-            raise InputError(
+            raise NotWritableError(
                 f"nothing joins {listing(loose)} to the ground; a simulator model needs one connected chain"
             )
         return list(depth)

@@ -136,35 +136,37 @@ class TwoCircles(Crossing):
     second: Circle
 
     def __post_init__(self) -> None:
-        self._span = self.second.centre - self.first.centre
+        """The work starts from the `near` circle: by preference a fixed one, whose centre adds nothing to the rates."""
+        self._is_turned = not self.second.centre.terms
+        self._near, self._far = (self.second, self.first) if self._is_turned else (self.first, self.second)
+        self._span = self._far.centre - self._near.centre
         self._is_rigid = self.first.drive is None and self.second.drive is None
-        self._squares = _squares(self.first.length, self.second.length)
+        self._squares = _squares(self._near.length, self._far.length)
 
     def place(self, state: Complexes, inputs: Inputs, side: Value) -> None:
-        squares = self._squares if self._is_rigid else _squares(self.first.radius(inputs), self.second.radius(inputs))
-        _reach(self._span.jet(state[:1])[0], squares, side, state[0, self.slot])
-        self.first.centre.add_to(state[:1, self.slot], state[:1])
+        squares = self._squares if self._is_rigid else _squares(self._near.radius(inputs), self._far.radius(inputs))
+        _reach(self._span.jet(state[:1])[0], squares, -side if self._is_turned else side, state[0, self.slot])
+        self._near.centre.add_to(state[:1, self.slot], state[:1])
 
     def solve(self, state: Complexes, inputs: Inputs, side: Value) -> None:
-        """The loop's derivatives, projected on the second link, give the first link's ω and α."""
+        """The loop's derivatives, projected on the far link, give the near link's ω and α."""
         if not self._is_rigid:
             super().solve(state, inputs, side)
             return
-        span, point = self._span.jet(state), state[:, self.slot]
-        between, drift, velocity, acceleration = span[0], span[1], point[1], point[2]
-        first = _reach(between, self._squares, side, point[0])
-        onto_second = (first - between).conj()
-        seen = first * onto_second
+        (span, drift, bend), point = self._span.rates(state), state[:, self.slot]
+        near = _reach(span, self._squares, -side if self._is_turned else side, point[0])
+        onto_far, velocity, acceleration = (near - span).conj(), point[1], point[2]
+        seen = near * onto_far
         leverage = MINUS_ONE / seen.imag
         velocity.real = ZERO
-        omega = np.multiply((drift * onto_second).real, leverage, velocity.imag)
+        omega = np.multiply((drift * onto_far).real, leverage, velocity.imag)
         square = omega * omega
-        velocity *= first
+        velocity *= near
         swing = np.abs(velocity - drift)
         np.negative(square, acceleration.real)
-        np.multiply((span[2] * onto_second).real + square * seen.real - swing * swing, leverage, acceleration.imag)
-        acceleration *= first
-        self.first.centre.add_to(point, state)
+        np.multiply((bend * onto_far).real + square * seen.real - swing * swing, leverage, acceleration.imag)
+        acceleration *= near
+        self._near.centre.add_to(point, state)
 
     def slack(self, state: Complexes, inputs: Inputs, side: Value) -> Value:
         return triangle_slack(abs(self._span(state)), self.first.radius(inputs), self.second.radius(inputs)) / self.size

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Complexes, Value
+from ..arrays import Complexes, Rates, Value
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +21,7 @@ class Vector:
     """The slot whose content it simply is, if any."""
     _factors: list[tuple[int, Complexes]] = field(init=False, repr=False)
     _shifted: bool = field(init=False, repr=False)
+    _is_offset: bool = field(init=False, repr=False)
     _is_difference: bool = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -28,6 +29,7 @@ class Vector:
         signs = [next((sign for sign in (1, -1) if np.all(factor == sign)), 0) for _, factor in self.terms]
         object.__setattr__(self, "_shifted", bool(np.any(self.constant)))
         object.__setattr__(self, "slot", self.terms[0][0] if signs == [1] and not self._shifted else None)
+        object.__setattr__(self, "_is_offset", signs == [1])
         object.__setattr__(self, "_is_difference", signs == [1, -1])
 
     @classmethod
@@ -67,6 +69,14 @@ class Vector:
             position = total[0]
             position += self.constant
         return total
+
+    def rates(self, state: Complexes) -> Rates:
+        """The position, velocity and acceleration. A slot's own rates are not copied."""
+        if self._is_offset:
+            jet = state[:, self.terms[0][0]]
+            return jet[0] + self.constant, jet[1], jet[2]
+        jet = self.jet(state)
+        return jet[0], jet[1], jet[2]
 
     def add_to(self, jet: Complexes, state: Complexes) -> None:
         """Add the position and rates to another vector's, in place."""

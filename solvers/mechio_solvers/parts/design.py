@@ -123,7 +123,10 @@ class _Designer:
         self._keepers[slider.name] = name
 
     def _profile(self, link: Link) -> Profile:
+        """A mark that lies inside a slot or a pin's hole has no material to be drilled in."""
         holes, slots = self._holes[link.name], self._joined(self._slots_of(link.name))
+        cut: list[Hole | Slot] = [*slots, *(hole for hole in holes if hole.kind is not HoleKind.MARK)]
+        holes = [h for h in holes if h in cut or all(wall(h, other) > -h.diameter / 2 for other in cut)]
         places = [*link.points.values(), *(h.centre for h in holes), *(at for s in slots for at in (s.start, s.end))]
         corners = convex_hull(places, 1e-4 * (self._sizes.width - self._sizes.bore))
         return Profile(link.name, corners, self._sizes.width / 2, tuple(holes), tuple(slots), self._sizes.thickness)
