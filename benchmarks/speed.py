@@ -131,7 +131,12 @@ def main(words: list[str]) -> int:
             ours, theirs, gap = race()
             verdict = "DISAGREE" if not gap < 1e-6 else "MISSED" if theirs / ours < target else ""
             missed |= bool(verdict)
-            cells = f"{1e3 * ours:.3g}", f"{1e3 * theirs:,.5g}", f"{theirs / ours:.3g}x {verdict}".strip(), f"{target}x"
+            cells = (
+                f"{1e3 * ours:.3g}",
+                f"{float(f'{1e3 * theirs:.3g}'):,g}",
+                f"{theirs / ours:.3g}x {verdict}".strip(),
+                f"{target}x",
+            )
             print(f"| {work} | {peer} | {' | '.join(cells)} | {gap:.0e} |", flush=True)
     return int(missed)
 

@@ -80,3 +80,11 @@ def test_every_assembly_of_a_triad_closes_and_differs():
     assert len(motions) in (2, 4, 6)
     assert max(map(loop_error, motions)) < 1e-9
     assert np.sort(np.abs(places[:, None] - places), axis=1)[:, 1].min() > 1
+
+
+@pytest.mark.parametrize("name", ["jansen", "parallelogram"])
+def test_a_long_run_shared_between_threads_has_the_poses_of_a_short_one(name):
+    long, short = (mechio.solve(fixture(name), steps) for steps in (360_000, 360))
+    for point, motion in short.points.items():
+        for order in range(3):
+            assert long.points[point][order][::1000] == pytest.approx(motion[order], rel=1e-7, abs=1e-7)

@@ -21,6 +21,7 @@ from .kinematics.steps import Inputs
 from .kinematics.vector import Vector
 from .model import Link, Mechanism, Points
 from .motion import Motion, OnDemand, solution_of
+from .parallel import in_parallel
 from .schedule import schedule
 from .solution import Solution
 from .solve import MAX_VALUES, posed, solve_cycle, solve_times
@@ -143,8 +144,8 @@ class Batch:
     def _together(self, plan: Plan, orders: int) -> tuple[Complexes, NDArray[np.intp]]:
         """The state of every design on the start pose's branch, and the designs that touch a singular position."""
         state = plan.blank(orders, len(self.time), self._count)
-        for rows, inputs in _blocks(self._nominal, self._count):
-            plan.run(state[:, :, rows], inputs, self._branch)
+        branch, blocks = self._branch, list(_blocks(self._nominal, self._count))
+        in_parallel(lambda block: plan.run(state[:, :, block[0]], block[1], branch), blocks)
         least, stride = np.full(self._count, np.inf), max(len(self.time) // _COARSE, 1)
         for rows, inputs in _blocks(self._nominal, self._count, stride):
             least = np.minimum(least, plan.least_slack(state[:, :, rows], inputs, self._branch))

@@ -16,6 +16,7 @@ from ..arrays import TURN, Complexes, Floats, Rates, Value
 from ..chain import CLOSED
 from ..errors import AssemblyError, RangeError
 from ..mobility import check_drives
+from ..parallel import in_parallel
 from .bridge import Bridge, build_bridge
 from .continuation import follow
 from .plan import Plan
@@ -114,15 +115,24 @@ class Curve:
         through limits gives it, because it cannot be recovered from the progress there.
         """
         state = self.plan.blank(3 if rates else 1, count := len(progress[0]))
-        for first in range(0, count, BLOCK):
+        if count <= BLOCK:
+            self._fill(state, progress, root)
+            return state
+
+        def fill(first: int) -> None:
             block = slice(first, first + BLOCK)
-            part, here = (state, progress) if count <= BLOCK else (state[:, :, block], _pick(progress, block))
-            self._solve_regular(part, here)
-            for place in self._singular:
-                self._solve_near(place, part, here, _pick(root, block) if root else None)
-            if not isfinite(np.add.reduce(part[-1], None)):
-                raise RangeError("a pose asked for is singular, so its rates are unbounded; stay clear of the limits")
+            self._fill(state[:, :, block], _pick(progress, block), _pick(root, block) if root else None)
+
+        # Newton's method needs too much memory for several blocks at a time.
+        in_parallel(fill, range(0, count, BLOCK), self.plan.closed_form)
         return state
+
+    def _fill(self, state: Complexes, progress: Rates, root: Rates | None) -> None:
+        self._solve_regular(state, progress)
+        for place in self._singular:
+            self._solve_near(place, state, progress, root)
+        if not isfinite(np.add.reduce(state[-1], None)):
+            raise RangeError("a pose asked for is singular, so its rates are unbounded; stay clear of the limits")
 
     @cached_property
     def samples(self) -> Floats:
