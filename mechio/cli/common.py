@@ -13,6 +13,8 @@ import typer
 import mechio
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from mechio import Finding, Mechanism
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A mechanism file, or any other file that mechio reads.")]
@@ -87,3 +89,10 @@ def check_picture(path: Path | None) -> None:
     """Refuse a name under which no figure can be saved, before the work is done."""
     if path and path.suffix.casefold() not in (".png", ".svg", ".pdf"):
         raise mechio.InputError(f"{path}: this is drawn as .png, .svg or .pdf; name it so")
+
+
+def picture(figure: "Figure", path: Path) -> bytes:
+    """A figure as the kind of file that `path` names."""
+    from mechio_exporters.plots.style import render
+
+    return render(figure, path.suffix[1:].casefold())

@@ -7,7 +7,7 @@ import typer
 
 import mechio
 
-from .common import Json, Reading, check_picture, load, print_json, tell
+from .common import Json, Reading, check_picture, load, picture, print_json, tell
 
 
 def run(
@@ -59,9 +59,7 @@ def run(
     )
     files = {output: to_toml(result.mechanism).encode("utf-8", "replace")} if output else {}
     if plot:
-        from mechio_exporters.plots.style import render
-
-        files[plot] = render(result.figure(), plot.suffix[1:].casefold())
+        files[plot] = picture(result.figure(), plot)
     write_files(files)
     if as_json:
         print_json(result.as_dict())

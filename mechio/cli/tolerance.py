@@ -7,7 +7,7 @@ import typer
 
 import mechio
 
-from .common import File, Json, Reading, Steps, check_picture, load, pairs, print_json, tell
+from .common import File, Json, Reading, Steps, check_picture, load, pairs, picture, print_json, tell
 
 
 def run(
@@ -43,9 +43,7 @@ def run(
             mechanism, tolerance, lengths=lengths, outputs=of or (), builds=builds, steps=steps, seed=seed
         )
     if plot:
-        from mechio_exporters.plots.style import render
-
-        write_files({plot: render(study.figure(), plot.suffix[1:].casefold())})
+        write_files({plot: picture(study.figure(), plot)})
         tell([f"wrote {plot}"])
     if as_json:
         print_json(study.as_dict())

@@ -10,7 +10,7 @@ import typer
 
 import mechio
 
-from .common import File, Json, Reading, Steps, check_picture, load, pairs, print_json, tell
+from .common import File, Json, Reading, Steps, check_picture, load, pairs, picture, print_json, tell
 
 
 def run(
@@ -76,9 +76,7 @@ def run(
         )
     files = {output: b"".join(csv_chunks(report.table))} if output else {}
     if plot:
-        from mechio_exporters.plots.style import render
-
-        files[plot] = render(report.figure(), plot.suffix[1:].casefold())
+        files[plot] = picture(report.figure(), plot)
     write_files(files)
     if as_json:
         print_json(report.as_dict())

@@ -10,6 +10,8 @@ from mechio_solvers.errors import InputError, listing
 from mechio_solvers.model import METRES
 
 LARGEST = 1e12
+UNIT_SLIPS = tuple(sorted({a / b for a in METRES.values() for b in METRES.values()} - {1.0}))
+"""The factors by which lengths are off when one unit is taken for another."""
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)(?:/(\d+))?\s*(.*)", re.DOTALL | re.IGNORECASE)
 _MIXED = re.compile(r"^([-+]?)(\d+)[ -]+(\d+)/(\d+)")
 _SPELLINGS = {

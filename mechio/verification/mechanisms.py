@@ -11,6 +11,7 @@ from mechio_solvers.errors import listing
 from mechio_solvers.findings import Finding, Severity, note
 from mechio_solvers.model import METRES, Mechanism
 
+from ..description.quantities import UNIT_SLIPS
 from .branch import branch_solver, on_our_branch
 from .dimensions import Comparison, comparisons
 from .matching import matches
@@ -103,7 +104,7 @@ class _Comparer:
     def _unit_factor(self) -> float | None:
         """The ratio of two units that makes the file pass. At a wrong scale, like links may have been matched amiss."""
         rough = self.theirs().size / self.ours.size
-        factor = min((a / b for a in METRES.values() for b in METRES.values()), key=lambda f: abs(np.log(f / rough)))
+        factor = min((1.0, *UNIT_SLIPS), key=lambda f: abs(np.log(f / rough)))
         return factor if factor != 1 and self.passes(factor) else None
 
     def _common_factor(self, best: Comparison) -> float | None:

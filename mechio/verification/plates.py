@@ -15,12 +15,13 @@ import numpy as np
 from mechio_solvers.arrays import cross, dot, unit
 from mechio_solvers.errors import InputError, MechioError, listing
 from mechio_solvers.findings import Finding, note
-from mechio_solvers.model import METRES, Link, Mechanism
+from mechio_solvers.model import Link, Mechanism
 from mechio_solvers.parts.design import design
 from mechio_solvers.parts.loops import moments
 from mechio_solvers.parts.profile import HoleKind, Profile
 from mechio_solvers.solve import solve_cycle
 
+from ..description.quantities import UNIT_SLIPS
 from ..importers.pieces import Piece
 from .mechanisms import error, scale_finding
 from .patterns import Pattern, Placing, best_placing
@@ -39,7 +40,7 @@ def compare_pieces(
     patterns = mechanism.derived(_patterns)
     report = _compared(mechanism, patterns, pieces, file, tolerance, complete)
     if not report.ok and sum(dimension.ok for dimension in report.dimensions) <= len(report.dimensions) / 2:
-        for factor in {a / b for a in METRES.values() for b in METRES.values()} - {1.0}:
+        for factor in UNIT_SLIPS:
             scaled = [piece.scaled(1 / factor) for piece in pieces]
             if (other := _compared(mechanism, patterns, scaled, file, tolerance, complete)).ok and other.dimensions:
                 return Report(file, (), (scale_finding(factor, mechanism.units),))

@@ -162,18 +162,13 @@ class Forces:
     def _multipliers(self, equations: Equations) -> Floats:
         """Each equation's Lagrange multiplier in each pose, in N·m."""
         chain, solution, metres = equations.chain, self._solution, self._mechanism.metres
-        links = sorted(chain.body_of, key=chain.body_of.__getitem__)
-        origins = [
-            np.zeros(len(self._motion), complex),
-            *(solution.point(next(iter(b.points))) for b in chain.bodies[1:]),
-        ]
-        frames = Frames(np.stack(origins, -1), np.stack([solution.rotation(link) for link in links], -1))
-        loads = np.zeros((len(self._motion), len(links), 3))
+        frames = solution.frames(chain)
+        loads = np.zeros((len(self._motion), len(chain.bodies), 3))
         for link, at, force, torque in self._actions:
             body = chain.body_of[link]
             pushed: Complexes = force + np.zeros(len(self._motion), complex)
             loads[:, body, :2] += as_xy(pushed) * chain.size * metres
-            loads[:, body, 2] += cross((solution.carried(link, at) - origins[body]) * metres, pushed) + torque
+            loads[:, body, 2] += cross((solution.carried(link, at) - frames.origin[:, body]) * metres, pushed) + torque
         step = max(_BLOCK // (len(equations.rows) * loads[0].size), 1)
         parts = []
         for block in (slice(first, first + step) for first in range(0, len(loads), step)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arrays import Complexes, Floats
-from .chain import Chain, Frames, Shapes
+from .chain import Chain, Shapes
 from .equations import Equations, columns, moved
 from .mobility import RANK
 from .motion import Motion, solution_of
@@ -13,13 +13,11 @@ class Linearised:
     """A motion with its Jacobians inverted once, so that each change costs a product."""
 
     def __init__(self, motion: Motion) -> None:
-        self._mechanism, solution = motion.mechanism, solution_of(motion)
+        self._mechanism = motion.mechanism
         chain = Chain(self._mechanism, weld=False)
-        links = sorted(chain.body_of, key=chain.body_of.__getitem__)
-        origins = [np.zeros(len(motion), complex), *(solution.point(next(iter(b.points))) for b in chain.bodies[1:])]
-        self._frames = Frames(np.stack(origins, -1), np.stack([solution.rotation(link) for link in links], -1))
-        self._inputs = Equations(chain).inputs(self._frames)
-        self._inverse = np.linalg.pinv(columns(Equations(chain).jacobian(self._frames), slice(1, None)), RANK)
+        equations, self._frames = Equations(chain), solution_of(motion).frames(chain)
+        self._inputs = equations.inputs(self._frames)
+        self._inverse = np.linalg.pinv(columns(equations.jacobian(self._frames), slice(1, None)), RANK)
         self._points = chain.points_at(self._frames)
 
     def shifts(self, shapes: Shapes) -> tuple[dict[str, Complexes], dict[str, Floats]]:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import TURN, Complexes, Floats, Value, dot
+from .chain import Chain, Frames
 from .kinematics.plan import Plan
 from .kinematics.steps import Inputs
 from .model import Slider
@@ -39,6 +40,12 @@ class Solution:
         """The motion of any place given in a link's frame."""
         anchor, anchor_at = next(iter(self.plan.chain.mechanism.link(link).points.items()))
         return self.point(anchor, order) + self.rotation(link, order) * (at - anchor_at)
+
+    def frames(self, chain: Chain) -> Frames:
+        """The frames of an unwelded chain's bodies, one for each link."""
+        links = sorted(chain.body_of, key=chain.body_of.__getitem__)
+        origins = [self._filled(0j), *(self.point(next(iter(body.points))) for body in chain.bodies[1:])]
+        return Frames(np.stack(origins, -1), np.stack([self.rotation(link) for link in links], -1))
 
     def angle(self, link: str) -> Floats:
         """A link's angle, continuous along the motion."""

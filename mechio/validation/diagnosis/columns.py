@@ -12,6 +12,7 @@ from mechio_solvers.arrays import Floats
 from mechio_solvers.errors import MechioError, listing
 from mechio_solvers.model import METRES
 
+from ...description.quantities import UNIT_SLIPS
 from ..channels import POINT, Channel, channels_of, measure
 from ..record import Basis, difference, motion_for
 from .case import Case, Cause, rms
@@ -38,7 +39,7 @@ class _Slip(NamedTuple):
 def _slips(units: str) -> Iterator[_Slip]:
     yield from (_Slip("angle-unit", factor, text, lambda c: c.is_angle) for factor, text in _ANGLES.items())
     yield _Slip("angle-unit", pi / 30, "are in rpm but were read as rad/s", lambda c: c.unit == "rad/s")
-    for factor in sorted({a / b for a in METRES.values() for b in METRES.values()} - {1.0}):
+    for factor in UNIT_SLIPS:
         meant = next((unit for unit, size in METRES.items() if isclose(size / METRES[units], factor)), None)
         size = f"{1 / factor:.6g} times too large" if factor < 1 else f"{factor:.6g} times too small"
         text = f"have another length unit: they are {size}" + (f", as if in {meant}, not {units}" if meant else "")
